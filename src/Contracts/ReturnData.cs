@@ -1,0 +1,84 @@
+namespace DccService.Contracts;
+
+/// <summary>The returns or prices, and how to read them.</summary>
+public sealed record ReturnData
+{
+    /// <summary>Returns: a row per period, a column per asset. Null is missing.</summary>
+    public double?[][]? Returns { get; init; }
+
+    /// <summary>Prices, laid out like the returns and in their place. They become log returns.</summary>
+    public double?[][]? Prices { get; init; }
+
+    /// <summary>A name per column.</summary>
+    public IReadOnlyList<string>? Assets { get; init; }
+
+    /// <summary>A date per row. With dates the rows are sorted oldest first; without, they are taken to be so.</summary>
+    public IReadOnlyList<string>? Dates { get; init; }
+
+    /// <summary>Whether a file holds returns or prices. By default the data decide.</summary>
+    public DataKind? Kind { get; init; }
+
+    /// <summary>The units of the returns. They matter only where figures become money.</summary>
+    public Units? Units { get; init; }
+
+    /// <summary>The assets to use, in this order. By default all.</summary>
+    public IReadOnlyList<string>? Select { get; init; }
+
+    /// <summary>What to do about missing values. By default their periods are dropped.</summary>
+    public MissingPolicy? Missing { get; init; }
+
+    /// <summary>Sums blocks of this many periods, the last block ending on the last row: 5 makes daily data weekly.</summary>
+    public int? Aggregate { get; init; }
+
+    /// <summary>The format of a file's dates where they can be read two ways, such as dd/MM/yyyy.</summary>
+    public string? DateFormat { get; init; }
+
+    /// <summary>A file's decimal mark where it can be read two ways: a point or a comma.</summary>
+    [System.Diagnostics.CodeAnalysis.SuppressMessage("Naming", "CA1720", Justification = "The name is the wire contract's.")]
+    public string? Decimal { get; init; }
+
+    /// <summary>The sheet of a workbook, by name or by number from 1.</summary>
+    public string? Sheet { get; init; }
+}
+
+/// <summary>What the numbers of a table are.</summary>
+public enum DataKind
+{
+    /// <summary>Decided from the data.</summary>
+    Auto,
+
+    /// <summary>Returns per period.</summary>
+    Returns,
+
+    /// <summary>Price levels.</summary>
+    Prices,
+}
+
+/// <summary>The units of returns.</summary>
+public enum Units
+{
+    /// <summary>Decided from the data.</summary>
+    Auto,
+
+    /// <summary>0.01 is one percent.</summary>
+    Fraction,
+
+    /// <summary>1 is one percent.</summary>
+    Percent,
+
+    /// <summary>100 is one percent.</summary>
+    BasisPoints,
+}
+
+/// <summary>The treatment of missing values.</summary>
+public enum MissingPolicy
+{
+    /// <summary>Keeps the periods that every asset has, and warns.</summary>
+    Drop,
+
+    /// <summary>Uses every asset's whole history.</summary>
+    Keep,
+
+    /// <summary>Refuses data with a gap.</summary>
+    Refuse,
+}

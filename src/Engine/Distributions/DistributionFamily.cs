@@ -1,0 +1,24 @@
+using DccService.Engine.Numerics;
+
+namespace DccService.Engine.Distributions;
+
+/// <summary>A distribution in a given dimension, before its shape is known.</summary>
+/// <param name="Parameters">The shape parameters.</param>
+/// <param name="Starts">Shapes to start a fit from, the most usual first. A family without parameters has one, empty.</param>
+/// <param name="At">The distribution at a shape. It does not keep the span.</param>
+internal sealed record DistributionFamily(
+    IReadOnlyList<Parameter> Parameters, IReadOnlyList<double[]> Starts, Func<ReadOnlySpan<double>, Distribution> At)
+{
+    public static DistributionFamily Of(DistributionType type, int dimension) => type switch
+    {
+        DistributionType.Normal => Normal.Family(dimension),
+        _ => throw new ArgumentOutOfRangeException(nameof(type)),
+    };
+
+    /// <summary>The univariate family of step one, whose slant is named without a number.</summary>
+    public static DistributionFamily Of(MarginDistributionType type)
+    {
+        var family = Of(Enum.Parse<DistributionType>(type.ToString()), 1);
+        return family with { Parameters = [.. family.Parameters.Select(p => p with { Name = p.Name.TrimEnd('1') })] };
+    }
+}

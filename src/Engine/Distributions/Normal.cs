@@ -1,0 +1,42 @@
+using System.Runtime.CompilerServices;
+using DccService.Engine.Numerics;
+using MathNet.Numerics;
+using static DccService.Engine.Numerics.LaneMath;
+
+namespace DccService.Engine.Distributions;
+
+/// <summary>The standard multivariate normal.</summary>
+internal sealed class Normal(int dimension) : Distribution(dimension)
+{
+    private readonly double _constant = -0.5 * dimension * Math.Log(2 * Math.PI);
+
+    public static DistributionFamily Family(int dimension)
+    {
+        var normal = new Normal(dimension);
+        return new([], [[]], _ => normal);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public override Lanes LogDensity(Lanes squaredNorm, Lanes projection) => Fma(squaredNorm, All(-0.5), All(_constant));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public override Lanes LogDensity(Lanes squaredNorm, Lanes projection, out Lanes byNorm, out Lanes byProjection, Span<Lanes> byShape)
+    {
+        (byNorm, byProjection) = (All(-0.5), Lanes.Zero);
+        return LogDensity(squaredNorm, projection);
+    }
+
+    public override void Draw(RandomSource random, Span<Lanes> z)
+    {
+        foreach (ref var entry in System.Runtime.InteropServices.MemoryMarshal.Cast<Lanes, double>(z))
+        {
+            entry = random.Normal();
+        }
+    }
+
+    public override (double Below, double Above) PartialMoments(double power)
+    {
+        var half = Math.Pow(2, power / 2) * SpecialFunctions.Gamma((power + 1) / 2) / (2 * Math.Sqrt(Math.PI));
+        return (half, half);
+    }
+}
