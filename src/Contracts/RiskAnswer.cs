@@ -1,0 +1,75 @@
+namespace DccService.Contracts;
+
+/// <summary>The risk of portfolios.</summary>
+public sealed record RiskAnswer : FitAnswer
+{
+    /// <summary>The portfolios, in the order asked.</summary>
+    public required IReadOnlyList<PortfolioRisk> Portfolios { get; init; }
+}
+
+/// <summary>One portfolio's risk, in the units of the returns, or in money where it has a value.</summary>
+public sealed record PortfolioRisk
+{
+    /// <summary>Its label.</summary>
+    public required string Name { get; init; }
+
+    /// <summary>Its weights, in the order of the assets.</summary>
+    public required IReadOnlyList<double> Weights { get; init; }
+
+    /// <summary>Its value, if the figures are money.</summary>
+    public double? Value { get; init; }
+
+    /// <summary>An entry per holding period.</summary>
+    public required IReadOnlyList<RiskStep> Steps { get; init; }
+}
+
+/// <summary>The distribution of a portfolio's return summed over a holding period.</summary>
+public sealed record RiskStep
+{
+    /// <summary>The number of periods held.</summary>
+    public required int Step { get; init; }
+
+    /// <summary>The method that gave these figures; never auto.</summary>
+    public required RiskMethod Method { get; init; }
+
+    /// <summary>The expected return.</summary>
+    public required double Mean { get; init; }
+
+    /// <summary>The standard deviation of the return.</summary>
+    public required double Volatility { get; init; }
+
+    /// <summary>An entry per confidence level.</summary>
+    public required IReadOnlyList<RiskBand> Bands { get; init; }
+}
+
+/// <summary>Both tails of a portfolio's return at one confidence level.</summary>
+public sealed record RiskBand
+{
+    /// <summary>The confidence level.</summary>
+    public required double Confidence { get; init; }
+
+    /// <summary>The quantile of the return at 1 − confidence.</summary>
+    public required double Lower { get; init; }
+
+    /// <summary>The quantile of the return at the confidence level.</summary>
+    public required double Upper { get; init; }
+
+    /// <summary>The loss that is exceeded with probability 1 − confidence: minus lower.</summary>
+    public required double ValueAtRisk { get; init; }
+
+    /// <summary>The mean loss beyond the value at risk. Losses are positive.</summary>
+    public required double ExpectedShortfall { get; init; }
+
+    /// <summary>The mean return above upper: the expected shortfall of the opposite position.</summary>
+    public required double UpperExpectedShortfall { get; init; }
+
+    /// <summary>Each asset's Euler contribution. They sum to the value at risk.</summary>
+    public required IReadOnlyList<double> Contributions { get; init; }
+}
+
+/// <summary>Scenario paths.</summary>
+public sealed record SimulateAnswer : FitAnswer
+{
+    /// <summary>The return of each single period: [path][step][asset].</summary>
+    public required double[][][] Returns { get; init; }
+}

@@ -1,0 +1,94 @@
+namespace DccService.Contracts;
+
+/// <summary>A portfolio. Its return is the weighted sum of the assets' returns; weights are never normalised.</summary>
+public sealed record Portfolio
+{
+    /// <summary>A label for the answer. Default: portfolio1, portfolio2 and so on.</summary>
+    public string? Name { get; init; }
+
+    /// <summary>A weight per asset, in the order of fit.assets. Default: equal weights that sum to 1.</summary>
+    public IReadOnlyList<double>? Weights { get; init; }
+
+    /// <summary>The weights by asset name, in place of weights. An omitted asset has 0.</summary>
+    public IReadOnlyDictionary<string, double>? Holdings { get; init; }
+
+    /// <summary>Turns the figures into money: this value times the figure as a fraction.</summary>
+    public double? Value { get; init; }
+}
+
+/// <summary>A request about the tails of portfolios: a list of them, or the fields of just one.</summary>
+public abstract record PortfolioRequest : FitRequest
+{
+    /// <summary>The portfolios. For just one, give its fields here at the top instead.</summary>
+    public IReadOnlyList<Portfolio>? Portfolios { get; init; }
+
+    /// <summary>The label of a single portfolio.</summary>
+    public string? Name { get; init; }
+
+    /// <summary>A single portfolio's weights, in the order of fit.assets. Default: equal weights that sum to 1.</summary>
+    public IReadOnlyList<double>? Weights { get; init; }
+
+    /// <summary>A single portfolio's weights by asset name. An omitted asset has 0.</summary>
+    public IReadOnlyDictionary<string, double>? Holdings { get; init; }
+
+    /// <summary>Turns a single portfolio's figures into money: this value times the figure as a fraction.</summary>
+    public double? Value { get; init; }
+
+    /// <summary>The confidence levels, each above 0.5 and below 1. Default: 0.95 and 0.99.</summary>
+    public IReadOnlyList<double>? Confidence { get; init; }
+}
+
+/// <summary>A request for value at risk and expected shortfall.</summary>
+public record RiskRequest : PortfolioRequest
+{
+    /// <summary>The longest holding period. Default: 1.</summary>
+    public int? Horizon { get; init; }
+
+    /// <summary>The holding periods to report, among 1 … horizon. Default: all.</summary>
+    public IReadOnlyList<int>? Steps { get; init; }
+
+    /// <summary>How the tails are found. Default: auto, which is analytic for one period and simulation beyond.</summary>
+    public RiskMethod? Method { get; init; }
+
+    /// <summary>The number of simulated paths. Default: 100,000.</summary>
+    public int? Paths { get; init; }
+}
+
+/// <summary>How the tails of a portfolio's return are found.</summary>
+public enum RiskMethod
+{
+    /// <summary>Analytic for one period, simulation beyond.</summary>
+    Auto,
+
+    /// <summary>Exact for one period. Beyond, the one-period shape is applied to the cumulative variance.</summary>
+    Analytic,
+
+    /// <summary>Paths whose shocks are drawn from the fitted distribution.</summary>
+    Simulation,
+
+    /// <summary>Paths whose shocks are drawn from the fitted residuals.</summary>
+    Bootstrap,
+}
+
+/// <summary>A request for scenario paths.</summary>
+public sealed record SimulateRequest : FitRequest
+{
+    /// <summary>The number of periods in a path. Default: 1.</summary>
+    public int? Horizon { get; init; }
+
+    /// <summary>The number of paths. Default: 1,000.</summary>
+    public int? Paths { get; init; }
+
+    /// <summary>Where the shocks come from. Default: simulation.</summary>
+    public SimulationMethod? Method { get; init; }
+}
+
+/// <summary>Where the shocks of a path come from.</summary>
+public enum SimulationMethod
+{
+    /// <summary>The fitted distribution.</summary>
+    Simulation,
+
+    /// <summary>The fitted residuals, drawn with replacement.</summary>
+    Bootstrap,
+}
