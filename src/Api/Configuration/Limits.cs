@@ -1,0 +1,91 @@
+namespace DccService.Api.Configuration;
+
+/// <summary>The keys under <c>Dcc:Limits</c>: the most that one request may ask for. Check them before spending the memory.</summary>
+internal sealed record Limits
+{
+    /// <summary>The size of a body, and of what a compressed file unpacks to.</summary>
+    public long BodyBytes { get; init; } = 256 * 1024 * 1024;
+
+    public int Assets { get; init; } = 2_000;
+
+    public int Periods { get; init; } = 1_000_000;
+
+    /// <summary>The numbers in a request's table, and those in an answer.</summary>
+    public long Values { get; init; } = 20_000_000;
+
+    public int Horizon { get; init; } = 2_500;
+
+    public int Paths { get; init; } = 10_000_000;
+
+    /// <summary>Paths × horizon × assets of a simulation, whether or not the paths are kept.</summary>
+    public long SimulatedValues { get; init; } = 100_000_000_000;
+
+    /// <summary>The iterations of a sampler over all its chains, warm-up included.</summary>
+    public int Draws { get; init; } = 200_000;
+
+    /// <summary>The lags of a mean, a variance or a correlation.</summary>
+    public int Order { get; init; } = 20;
+
+    /// <summary>The time from when a worker takes a request until it has the answer.</summary>
+    public TimeSpan RunTime { get; init; } = TimeSpan.FromMinutes(30);
+
+    /// <summary>The refusal of what is past a limit.</summary>
+    /// <param name="key">The name of the limit's property.</param>
+    /// <param name="limit">Its value.</param>
+    /// <param name="finding">The start of a sentence, such as "The horizon is 9,000".</param>
+    /// <param name="field">The field at fault.</param>
+    public static DccException Exceeded(string key, long limit, string finding, string? field) => DccException.TooLarge(
+        "limitExceeded", $"{finding}, past the limit of {limit:N0}. Ask for less, or raise Dcc:Limits:{key} on the server.", field);
+
+    public void CheckBytes(long count, string subject = "The body") =>
+        Check(nameof(BodyBytes), BodyBytes, count, subject + " has at least", "bytes", null);
+
+    public void CheckAssets(long count) => Check(nameof(Assets), Assets, count, "The data have at least", "assets", "data");
+
+    public void CheckPeriods(long count) => Check(nameof(Periods), Periods, count, "The data have at least", "periods", "data");
+
+    public void CheckValuesIn(long count) => Check(nameof(Values), Values, count, "The data have at least", "values", "data");
+
+    /// <summary>The count is a double so that no product of a request's sizes can overflow.</summary>
+    /// <param name="count">The numbers that the answer would hold.</param>
+    /// <param name="product">What makes them so many, such as "steps × assets²".</param>
+    /// <param name="field">The field to reduce.</param>
+    public void CheckValuesOut(double count, string product, string field) =>
+        Check(nameof(Values), Values, count, $"The answer ({product}) would have", "values", field);
+
+    public void CheckHorizon(int? horizon) => Check(nameof(Horizon), Horizon, horizon ?? 1, "The horizon is", "periods", "horizon");
+
+    public void CheckSimulation(int paths, int horizon, int assets)
+    {
+        Check(nameof(Paths), Paths, paths, "The simulation has", "paths", "paths");
+        var values = (double)paths * horizon * assets;
+        Check(nameof(SimulatedValues), SimulatedValues, values, "The simulation (paths × horizon × assets) draws", "values", "paths");
+    }
+
+    public void CheckDraws(double count) =>
+        Check(nameof(Draws), Draws, count, "The sampler (chains × (warmup + draws)) would make", "draws", "draws");
+
+    public void CheckOrder(int? lags, string field) => Check(nameof(Order), Order, lags ?? 0, field + " asks for", "lags", field);
+
+    public IEnumerable<string> Faults() =>
+    [
+        .. Setting.Within("Dcc:Limits:BodyBytes", BodyBytes, 1, Array.MaxLength - 1),
+        .. Setting.AtLeast("Dcc:Limits:Assets", Assets, 1),
+        .. Setting.AtLeast("Dcc:Limits:Periods", Periods, 1),
+        .. Setting.AtLeast("Dcc:Limits:Values", Values, 1),
+        .. Setting.AtLeast("Dcc:Limits:Horizon", Horizon, 1),
+        .. Setting.AtLeast("Dcc:Limits:Paths", Paths, 1),
+        .. Setting.AtLeast("Dcc:Limits:SimulatedValues", SimulatedValues, 1),
+        .. Setting.AtLeast("Dcc:Limits:Draws", Draws, 1),
+        .. Setting.AtLeast("Dcc:Limits:Order", Order, 1),
+        .. Setting.Within("Dcc:Limits:RunTime", RunTime, TimeSpan.FromMilliseconds(1), TimeSpan.FromDays(7)),
+    ];
+
+    private static void Check(string key, long limit, double count, string subject, string noun, string? field)
+    {
+        if (count > limit)
+        {
+            throw Exceeded(key, limit, $"{subject} {count:N0} {noun}", field);
+        }
+    }
+}
