@@ -11,9 +11,25 @@ internal sealed record DccOptions
     /// <summary>How many plain requests may wait for a worker.</summary>
     public int QueueCapacity { get; init; } = 256;
 
+    /// <summary>The memory for the bodies of all requests under way.</summary>
+    public long QueueBytes { get; init; } = 1024 * 1024 * 1024;
+
+    /// <summary>Whether start-up runs the routes' examples, so that the first request finds its code compiled.</summary>
+    public bool WarmUp { get; init; } = true;
+
     public string DataDirectory { get; init; } = Path.Combine(
         Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify),
         "DccService");
+
+    /// <summary>Each client's key, by the client's name.</summary>
+    public Dictionary<string, string> ApiKeys { get; init; } = [];
+
+    public JwtOptions Jwt { get; init; } = new();
+
+    /// <summary>With no credential configured, lets the service listen beyond loopback.</summary>
+    public bool AllowAnonymous { get; init; }
+
+    public CorsOptions Cors { get; init; } = new();
 
     public Limits Limits { get; init; } = new();
 
@@ -23,6 +39,12 @@ internal sealed record DccOptions
         .. Setting.Within("Dcc:Workers", Workers, 1, 4096),
         .. Setting.AtLeast("Dcc:QueueCapacity", QueueCapacity, 0),
         .. Setting.Require(!string.IsNullOrWhiteSpace(DataDirectory), "Dcc:DataDirectory must name a folder."),
+        .. Setting.AtLeast("Dcc:QueueBytes", QueueBytes, 1),
+        .. ApiKeys.SelectMany(key => Setting.Require(!string.IsNullOrWhiteSpace(key.Value), $"Dcc:ApiKeys:{key.Key} is empty.")),
+        .. ApiKeys.GroupBy(key => key.Value, key => $"Dcc:ApiKeys:{key.Key}").SelectMany(clients =>
+            Setting.Require(clients.Count() == 1, $"{string.Join(" and ", clients)} are the same. Give each client its own key.")),
+        .. Jwt.Faults(),
+        .. Cors.Faults(),
         .. Limits.Faults(),
     ];
 }

@@ -29,6 +29,12 @@ internal sealed record Limits
     /// <summary>The time from when a worker takes a request until it has the answer.</summary>
     public TimeSpan RunTime { get; init; } = TimeSpan.FromMinutes(30);
 
+    /// <summary>The plain requests that one client may have under way. Unset: half of all, where there are several clients.</summary>
+    public int? ConcurrentRequests { get; init; }
+
+    /// <summary>The calls that one client may make in a minute. Unset: 6,000 where credentials are configured, else any number.</summary>
+    public int? RequestsPerMinute { get; init; }
+
     /// <summary>The refusal of what is past a limit.</summary>
     /// <param name="key">The name of the limit's property.</param>
     /// <param name="limit">Its value.</param>
@@ -78,6 +84,8 @@ internal sealed record Limits
         .. Setting.AtLeast("Dcc:Limits:SimulatedValues", SimulatedValues, 1),
         .. Setting.AtLeast("Dcc:Limits:Draws", Draws, 1),
         .. Setting.AtLeast("Dcc:Limits:Order", Order, 1),
+        .. Setting.AtLeast("Dcc:Limits:ConcurrentRequests", ConcurrentRequests ?? 1, 1),
+        .. Setting.AtLeast("Dcc:Limits:RequestsPerMinute", RequestsPerMinute ?? 1, 1),
         .. Setting.Within("Dcc:Limits:RunTime", RunTime, TimeSpan.FromMilliseconds(1), TimeSpan.FromDays(7)),
     ];
 

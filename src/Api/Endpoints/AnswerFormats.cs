@@ -1,0 +1,47 @@
+using Microsoft.Net.Http.Headers;
+
+namespace DccService.Api.Endpoints;
+
+/// <summary>A way to write answers other than JSON. Register it as a singleton, and every route and job result offers it.</summary>
+internal interface IAnswerFormat
+{
+    /// <summary>What a caller puts in Accept. The text is UTF-8.</summary>
+    string MediaType { get; }
+
+    /// <summary>The body takes asynchronous writes only.</summary>
+    Task WriteAsync(object answer, Stream body, CancellationToken cancellation);
+}
+
+/// <summary>Writes an answer in the format that the caller prefers.</summary>
+internal sealed class AnswerFormats(IEnumerable<IAnswerFormat> formats)
+{
+    public IEnumerable<string> MediaTypes => formats.Select(format => format.MediaType);
+
+    /// <summary>The format that Accept ranks highest, or null for JSON.</summary>
+    public IAnswerFormat? Negotiate(HttpRequest request) => request.GetTypedHeaders().Accept
+        .Where(range => range.Quality is not 0)
+        .OrderByDescending(range => range.Quality ?? 1)
+        .ThenBy(range => range.MatchesAllSubTypes)
+        .Where(range => range.MatchesAllTypes || Names(range, "application/json") || Named(range) is not null)
+        .Select(Named)
+        .FirstOrDefault();
+
+    /// <summary>Streams the answer: the text of a large one is never in memory as a whole.</summary>
+    public Task WriteAsync(object answer, HttpContext context)
+    {
+        var response = context.Response;
+        response.Headers.Append(HeaderNames.Vary, HeaderNames.Accept);
+        if (Negotiate(context.Request) is not { } format)
+        {
+            return response.WriteAsJsonAsync(answer, answer.GetType(), Wire.Json, context.RequestAborted);
+        }
+
+        response.ContentType = format.MediaType + "; charset=utf-8";
+        return format.WriteAsync(answer, response.Body, context.RequestAborted);
+    }
+
+    private static bool Names(MediaTypeHeaderValue range, string mediaType) =>
+        range.MediaType.Equals(mediaType, StringComparison.OrdinalIgnoreCase);
+
+    private IAnswerFormat? Named(MediaTypeHeaderValue range) => formats.FirstOrDefault(format => Names(range, format.MediaType));
+}

@@ -1,0 +1,15 @@
+using DccService.Api.Input;
+
+namespace DccService.Api.Endpoints;
+
+/// <summary>What an operation has beside its request record.</summary>
+/// <param name="Files">The body, or the file parts of a multipart body.</param>
+/// <param name="Returns">The JSON of data.returns, left as text so that it is parsed once, straight into columns.</param>
+/// <param name="Prices">The same of data.prices.</param>
+/// <param name="Limits">The most that the request may ask for.</param>
+/// <param name="Run">Progress and cancellation.</param>
+internal sealed record Call(
+    IReadOnlyList<UploadedFile> Files, ReadOnlyMemory<byte>? Returns, ReadOnlyMemory<byte>? Prices, Limits Limits, RunOptions Run)
+{
+    public bool HasData => Files.Count > 0 || Returns is not null || Prices is not null;
+}

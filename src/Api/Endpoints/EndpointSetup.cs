@@ -1,0 +1,32 @@
+using DccService.Api.Workers;
+
+namespace DccService.Api.Endpoints;
+
+internal static class EndpointSetup
+{
+    public static void AddOperations(this WebApplicationBuilder builder)
+    {
+        // The handler enforces Dcc:Limits:BodyBytes itself, with a message that names it.
+        builder.WebHost.ConfigureKestrel(kestrel => kestrel.Limits.MaxRequestBodySize = null);
+        builder.Services
+            .ConfigureHttpJsonOptions(json => Wire.Configure(json.SerializerOptions))
+            .AddSingleton<Admission>()
+            .AddSingleton<WorkerPool>()
+            .AddSingleton<OperationRunner>()
+            .AddSingleton<AnswerFormats>()
+            .AddSingleton<OperationHandler>();
+    }
+
+    /// <summary>Maps every operation, and gives the /v1 group, whose routes need a credential and count towards the rate limit.</summary>
+    public static RouteGroupBuilder MapOperations(this WebApplication app)
+    {
+        var group = app.MapGroup("/v1");
+        foreach (var operation in Operations.All)
+        {
+            group.MapPost(operation.Name, (HttpContext context, OperationHandler handler) => handler.HandleAsync(operation, context))
+                .WithMetadata(operation);
+        }
+
+        return group;
+    }
+}

@@ -1,0 +1,11 @@
+namespace DccService.Api.Endpoints;
+
+/// <summary>Every computing route, in the order of the OpenAPI document.</summary>
+internal static class Operations
+{
+    public static IReadOnlyList<Operation> All { get; } =
+    [
+    ];
+
+    public static Operation Find(string name) => All.First(operation => operation.Name == name);
+}

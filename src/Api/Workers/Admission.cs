@@ -1,0 +1,80 @@
+using DccService.Api.Endpoints;
+
+namespace DccService.Api.Workers;
+
+/// <summary>
+/// Bounds the requests in the process, and the bytes of their bodies, in all and per client. A request is counted from before
+/// its body is read until its answer is written, so one that is turned away costs no memory.
+/// </summary>
+internal sealed class Admission(DccOptions options)
+{
+    private readonly Lock _gate = new();
+    private readonly Dictionary<string, Load> _clients = [];
+    private readonly long _places = (long)options.Workers + options.QueueCapacity;
+    private Load _total;
+
+    /// <summary>A job takes no place in the queue, since it waits in the store; its body counts while it is read.</summary>
+    public Ticket Admit(string client, bool waitsForWorker)
+    {
+        var ticket = new Ticket(this, client);
+        ticket.Take(new Load(waitsForWorker ? 1 : 0, 0));
+        return ticket;
+    }
+
+    private static ProblemException Busy(string code, string finding, string key) => new(
+        new Problem(StatusCodes.Status429TooManyRequests, code, $"{finding} ({key}). Try again shortly.") { RetryAfter = TimeSpan.FromSeconds(1) });
+
+    private void Change(string client, Load change)
+    {
+        lock (_gate)
+        {
+            var (total, own) = (_total + change, _clients.GetValueOrDefault(client) + change);
+            if (total.Requests > _places)
+            {
+                throw Busy("queueFull", "Every worker is busy and the queue is full", "Dcc:QueueCapacity");
+            }
+
+            if (own.Requests > (options.Limits.ConcurrentRequests ?? ShareOf(_places)))
+            {
+                throw Busy("tooManyConcurrentRequests", "You have as many requests under way as one client may", "Dcc:Limits:ConcurrentRequests");
+            }
+
+            // There is always room for one body of the largest size.
+            var (room, oneBody) = (options.QueueBytes, options.Limits.BodyBytes + 1);
+            if (total.Bytes > Math.Max(room, oneBody) || own.Bytes > Math.Max(ShareOf(room), oneBody))
+            {
+                throw Busy("queueFull", "The bodies of the requests under way fill the memory set aside for them", "Dcc:QueueBytes");
+            }
+
+            (_total, _clients[client]) = (total, own);
+            if (own == default)
+            {
+                _clients.Remove(client);
+            }
+        }
+    }
+
+    /// <summary>Where there are several clients, one may take half.</summary>
+    private long ShareOf(long whole) => options.ApiKeys.Count > 1 || options.Jwt.Authority is not null ? whole - (whole / 2) : whole;
+
+    /// <summary>What one request holds, until it is disposed.</summary>
+    internal sealed class Ticket(Admission admission, string client) : IDisposable
+    {
+        private Load _held;
+
+        public void Hold(long bytes) => Take(new Load(0, bytes));
+
+        public void Dispose() => Take(new Load(-_held.Requests, -_held.Bytes));
+
+        internal void Take(Load more)
+        {
+            admission.Change(client, more);
+            _held += more;
+        }
+    }
+
+    internal readonly record struct Load(int Requests, long Bytes)
+    {
+        public static Load operator +(Load left, Load right) => new(left.Requests + right.Requests, left.Bytes + right.Bytes);
+    }
+}
