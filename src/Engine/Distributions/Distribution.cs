@@ -24,7 +24,22 @@ internal abstract class Distribution(int dimension)
     /// <summary>Draws eight independent shocks: lane l of z[i] is entry i of shock l.</summary>
     public abstract void Draw(RandomSource random, Span<Lanes> z);
 
+    /// <summary>The distribution of c′z for a unit vector c. A portfolio has c = L′w / ‖L′w‖, where L L′ = H.</summary>
+    public abstract Projection Project(ReadOnlySpan<double> direction);
+
+    /// <summary>E[z | c′z = x] for a unit vector c, from which Euler's contributions follow.</summary>
+    public abstract double[] MeanGiven(double[] direction, double x);
+
+    /// <summary>In one dimension: the part of the distribution at or below x.</summary>
+    public abstract LowerPart Below(double x);
+
     /// <summary>For a margin's distribution: E |z|^power over z &lt; 0 and over z &gt; 0, infinite where they diverge.</summary>
     public virtual (double Below, double Above) PartialMoments(double power) =>
         throw new NotSupportedException($"{GetType().Name} is not a margin's distribution.");
 }
+
+/// <summary>The part of a univariate distribution at or below a point x.</summary>
+/// <param name="Density">The density at x.</param>
+/// <param name="Probability">P(z ≤ x).</param>
+/// <param name="Moment">E[z; z ≤ x], which is the mean of that part times its probability.</param>
+internal readonly record struct LowerPart(double Density, double Probability, double Moment);

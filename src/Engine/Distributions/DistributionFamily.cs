@@ -12,6 +12,11 @@ internal sealed record DistributionFamily(
     public static DistributionFamily Of(DistributionType type, int dimension) => type switch
     {
         DistributionType.Normal => Normal.Family(dimension),
+        DistributionType.StudentT => StudentT.Family(dimension),
+        DistributionType.SkewT => SkewT.Family(dimension),
+        DistributionType.Slash => Slash.Family(dimension),
+        DistributionType.SlashT => SlashT.Family(dimension),
+        DistributionType.Contaminated => ContaminatedNormal.Family(dimension),
         _ => throw new ArgumentOutOfRangeException(nameof(type)),
     };
 

@@ -6,7 +6,7 @@ using static DccService.Engine.Numerics.LaneMath;
 namespace DccService.Engine.Distributions;
 
 /// <summary>The standard multivariate normal.</summary>
-internal sealed class Normal(int dimension) : Distribution(dimension)
+internal sealed class Normal(int dimension) : SphericalDistribution(dimension)
 {
     private readonly double _constant = -0.5 * dimension * Math.Log(2 * Math.PI);
 
@@ -26,12 +26,10 @@ internal sealed class Normal(int dimension) : Distribution(dimension)
         return LogDensity(squaredNorm, projection);
     }
 
-    public override void Draw(RandomSource random, Span<Lanes> z)
+    public override LowerPart Below(double x)
     {
-        foreach (ref var entry in System.Runtime.InteropServices.MemoryMarshal.Cast<Lanes, double>(z))
-        {
-            entry = random.Normal();
-        }
+        var density = Math.Exp(-0.5 * x * x) / Constants.Sqrt2Pi;
+        return new(density, SpecialFunctions.Erfc(-x / Constants.Sqrt2) / 2, -density);
     }
 
     public override (double Below, double Above) PartialMoments(double power)
@@ -39,4 +37,8 @@ internal sealed class Normal(int dimension) : Distribution(dimension)
         var half = Math.Pow(2, power / 2) * SpecialFunctions.Gamma((power + 1) / 2) / (2 * Math.Sqrt(Math.PI));
         return (half, half);
     }
+
+    public override double DrawScale(RandomSource random) => 1;
+
+    protected override Distribution Univariate() => new Normal(1);
 }

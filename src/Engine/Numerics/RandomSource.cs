@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace DccService.Engine.Numerics;
 
@@ -9,6 +10,13 @@ namespace DccService.Engine.Numerics;
 internal sealed class RandomSource
 {
     public const long DefaultSeed = 20020701;
+
+    // Marsaglia and Tsang's ziggurat covers exp(−x²/2) with 256 layers of this area; the lowest holds the tail.
+    private const int Layers = 256;
+    private const double LayerArea = 0.004928673233974658;
+    private const double TailStart = 3.654152885361009;
+
+    private static readonly double[] LayerWidths = StackLayers();
 
     private ulong _s0, _s1, _s2, _s3;
 
@@ -26,7 +34,59 @@ internal sealed class RandomSource
     /// <summary>Uniform on 0 … count − 1.</summary>
     public int Index(int count) => (int)Math.BigMul(Bits(), (ulong)count, out _);
 
-    public double Normal() => Math.Sqrt(-2 * Math.Log(Uniform())) * Math.Cos(2 * Math.PI * Uniform());
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Normal()
+    {
+        var bits = Bits();
+        var layer = (int)(bits % Layers);
+        var x = ((long)bits >> 11) * (1.0 / (1L << 52)) * LayerWidths[layer];
+        return Math.Abs(x) < LayerWidths[layer + 1] ? x : NormalAtEdge(layer, x);
+    }
+
+    public void Normals(Span<double> draws)
+    {
+        foreach (ref var draw in draws)
+        {
+            draw = Normal();
+        }
+    }
+
+    /// <summary>Gamma with unit scale, by Marsaglia and Tsang's squeeze.</summary>
+    public double Gamma(double shape)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(shape is > 0 and < double.PositiveInfinity, true, nameof(shape));
+        if (shape < 1)
+        {
+            return Gamma(shape + 1) * Math.Pow(Uniform(), 1 / shape);
+        }
+
+        var d = shape - (1.0 / 3);
+        var c = 1 / Math.Sqrt(9 * d);
+        while (true)
+        {
+            var (x, u) = (Normal(), Uniform());
+            var root = 1 + (c * x);
+            var v = root * root * root;
+            if (v > 0 && (u < 1 - (0.0331 * x * x * x * x) || Math.Log(u) < (0.5 * x * x) + (d * (1 - v + Math.Log(v)))))
+            {
+                return d * v;
+            }
+        }
+    }
+
+    private static double Bell(double x) => Math.Exp(-0.5 * x * x);
+
+    private static double[] StackLayers()
+    {
+        var widths = new double[Layers + 1];
+        (widths[0], widths[1]) = (LayerArea / Bell(TailStart), TailStart);
+        for (var i = 2; i < Layers; i++)
+        {
+            widths[i] = Math.Sqrt(-2 * Math.Log(Bell(widths[i - 1]) + (LayerArea / widths[i - 1])));
+        }
+
+        return widths;
+    }
 
     private static ulong SplitMix(ref ulong state)
     {
@@ -36,6 +96,26 @@ internal sealed class RandomSource
         return z ^ (z >> 31);
     }
 
+    /// <summary>The one draw in seventy that falls where its layer sticks out from under the one above.</summary>
+    private double NormalAtEdge(int layer, double x)
+    {
+        if (layer > 0)
+        {
+            var height = double.Lerp(Bell(LayerWidths[layer]), Bell(LayerWidths[layer + 1]), Uniform());
+            return height < Bell(x) ? x : Normal();
+        }
+
+        while (true)
+        {
+            var excess = -Math.Log(Uniform()) / TailStart;
+            if (-2 * Math.Log(Uniform()) > excess * excess)
+            {
+                return Math.CopySign(TailStart + excess, x);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ulong Bits()
     {
         var result = BitOperations.RotateLeft(_s0 + _s3, 23) + _s0;
