@@ -1,13 +1,30 @@
 using DccService.Api.Endpoints;
+using DccService.Api.Endpoints.OpenApi;
 using DccService.Api.Monitoring;
+using DccService.Api.Security;
 
-var builder = WebApplication.CreateBuilder(args);
-builder.AddDccOptions();
-builder.Services.AddSingleton<Telemetry>();
-builder.AddOperations();
+try
+{
+    // Settings are read once, and watching for changes would watch every folder below the current one.
+    var builder = WebApplication.CreateBuilder(["--hostBuilder:reloadConfigOnChange=false", .. args]);
+    var options = builder.AddDccOptions();
+    builder.AddMonitoring();
+    builder.AddSecurity(options);
+    builder.AddOperations();
+    builder.AddOpenApiDocument();
 
-var app = builder.Build();
-app.UseMiddleware<ProblemMiddleware>();
-app.MapGet("/health/live", () => "Healthy");
-app.MapOperations();
-app.Run();
+    var app = builder.Build();
+    app.UseMonitoring();
+    app.UseMiddleware<ProblemMiddleware>();
+    app.UseSecurity();
+    app.UseOpenApiDocument();
+    app.MapMonitoring();
+    app.MapOperations();
+    await app.RunAsync();
+    return 0;
+}
+catch (Exception fault) when (fault is ConfigurationException or IOException)
+{
+    await Console.Error.WriteLineAsync($"DccService cannot start. {fault.Message}");
+    return 1;
+}

@@ -33,6 +33,8 @@ internal sealed record DccOptions
 
     public Limits Limits { get; init; } = new();
 
+    public bool HasCredentials => ApiKeys.Count > 0 || Jwt.Authority is not null;
+
     /// <summary>One sentence for each key that is wrong.</summary>
     public IEnumerable<string> Faults() =>
     [

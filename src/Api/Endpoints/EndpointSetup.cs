@@ -1,3 +1,4 @@
+using DccService.Api.Security;
 using DccService.Api.Workers;
 
 namespace DccService.Api.Endpoints;
@@ -20,11 +21,12 @@ internal static class EndpointSetup
     /// <summary>Maps every operation, and gives the /v1 group, whose routes need a credential and count towards the rate limit.</summary>
     public static RouteGroupBuilder MapOperations(this WebApplication app)
     {
-        var group = app.MapGroup("/v1");
+        var group = app.MapGroup("/v1").WithMetadata(new ForClients());
         foreach (var operation in Operations.All)
         {
             group.MapPost(operation.Name, (HttpContext context, OperationHandler handler) => handler.HandleAsync(operation, context))
-                .WithMetadata(operation);
+                .WithMetadata(operation)
+                .WithTags("Computing");
         }
 
         return group;

@@ -1,17 +1,13 @@
-using System.Security.Claims;
-
 namespace DccService.Api.Security;
 
 internal static class Clients
 {
     public const string Anonymous = "anonymous";
 
-    private const string ClaimType = "dcc:client";
-
     /// <summary>Whose request this is: the owner of its jobs, and the subject of its limits.</summary>
-    public static string Client(this HttpContext context) =>
-        context.User.Identities.FirstOrDefault(identity => identity.AuthenticationType == ClaimType)?.Name ?? Anonymous;
+    public static string Client(this HttpContext context) => context.Features.Get<Identified>()?.Client ?? Anonymous;
 
-    /// <summary>An identity of the service's own making, which no claim inside a token can imitate.</summary>
-    public static ClaimsIdentity Identity(string client) => new([new Claim(ClaimTypes.Name, client)], ClaimType);
+    public static void SetClient(this HttpContext context, string client) => context.Features.Set(new Identified(client));
+
+    private sealed record Identified(string Client);
 }
