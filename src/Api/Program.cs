@@ -1,5 +1,6 @@
 using DccService.Api.Endpoints;
 using DccService.Api.Endpoints.OpenApi;
+using DccService.Api.Jobs;
 using DccService.Api.Monitoring;
 using DccService.Api.Security;
 
@@ -11,15 +12,20 @@ try
     builder.AddMonitoring();
     builder.AddSecurity(options);
     builder.AddOperations();
+    builder.AddJobs(options);
     builder.AddOpenApiDocument();
 
     var app = builder.Build();
     app.UseMonitoring();
     app.UseMiddleware<ProblemMiddleware>();
     app.UseSecurity();
-    app.UseOpenApiDocument();
     app.MapMonitoring();
-    app.MapOperations();
+    if (options.Role != Role.Worker)
+    {
+        app.UseOpenApiDocument();
+        app.MapOperations().MapJobs();
+    }
+
     await app.RunAsync();
     return 0;
 }

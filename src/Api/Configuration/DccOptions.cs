@@ -33,6 +33,12 @@ internal sealed record DccOptions
 
     public Limits Limits { get; init; } = new();
 
+    public Role Role { get; init; }
+
+    public JobOptions Jobs { get; init; } = new();
+
+    public NatsOptions Nats { get; init; } = new();
+
     public bool HasCredentials => ApiKeys.Count > 0 || Jwt.Authority is not null;
 
     /// <summary>One sentence for each key that is wrong.</summary>
@@ -48,5 +54,8 @@ internal sealed record DccOptions
         .. Jwt.Faults(),
         .. Cors.Faults(),
         .. Limits.Faults(),
+        .. Setting.Require(Enum.IsDefined(Role), "Dcc:Role must be all, api or worker."),
+        .. Jobs.Faults(),
+        .. Nats.Faults(),
     ];
 }

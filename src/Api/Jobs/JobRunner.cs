@@ -1,0 +1,134 @@
+using System.Diagnostics;
+using System.Text.Json;
+using DccService.Api.Endpoints;
+using DccService.Api.Jobs.Stores;
+using DccService.Api.Monitoring;
+using DccService.Api.Workers;
+
+namespace DccService.Api.Jobs;
+
+/// <summary>Sees one attempt through: computes on the worker pool, keeps the lease meanwhile, and stores the outcome.</summary>
+internal sealed class JobRunner(IJobStore store, WorkerPool pool, OperationRunner operations, ILogger<JobRunner> logger)
+{
+    /// <summary>How soon progress shows and a cancellation is noticed.</summary>
+    private static readonly TimeSpan Heartbeat = TimeSpan.FromMilliseconds(200);
+
+    private static readonly Problem RequestLost = new(
+        StatusCodes.Status500InternalServerError, "requestLost", "The job's request is no longer in the store. Send it again.");
+
+    /// <summary>Never throws. Whatever goes wrong, the lease runs out and the job is delivered again.</summary>
+    /// <param name="attempt">A job that has been taken and not started.</param>
+    /// <param name="turn">The job starts when this ends.</param>
+    /// <param name="handBack">Stops the work and returns the job to the queue.</param>
+    public async Task RunAsync(JobAttempt attempt, Task turn, CancellationToken handBack)
+    {
+        using var activity = Telemetry.Traces.StartActivity("job", ActivityKind.Consumer, attempt.Job.TraceParent);
+        activity?.SetTag("dcc.job.id", attempt.Job.Id);
+        using var scope = logger.BeginScope(new Dictionary<string, object> { ["JobId"] = attempt.Job.Id });
+        try
+        {
+            if (!await TryWorkAsync(attempt, turn, handBack) && handBack.IsCancellationRequested)
+            {
+                await attempt.HandBackAsync();
+            }
+
+            Log(attempt.Job);
+        }
+        catch (JobStoreException fault)
+        {
+            logger.StoreFailed(fault.Message);
+        }
+        catch (Exception exception)
+        {
+            logger.Fault(exception);
+        }
+    }
+
+    /// <returns>False if the work was stopped: by shutdown, by cancellation, or because another worker has the job.</returns>
+    private async Task<bool> TryWorkAsync(JobAttempt attempt, Task turn, CancellationToken handBack)
+    {
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(handBack);
+        var progress = 0.0;
+        var work = WorkAsync(attempt, turn, new RunOptions { Cancellation = stop.Token, Progress = share => progress = share });
+        try
+        {
+            while (await Task.WhenAny(work, Task.Delay(Heartbeat, CancellationToken.None)) != work)
+            {
+                if (!await KeepAsync(attempt, progress))
+                {
+                    await stop.CancelAsync();
+                    break;
+                }
+            }
+
+            await work;
+            return true;
+        }
+        catch (OperationCanceledException) when (stop.IsCancellationRequested)
+        {
+            return false;
+        }
+    }
+
+    private async Task WorkAsync(JobAttempt attempt, Task turn, RunOptions run)
+    {
+        await turn.WaitAsync(run.Cancellation);
+        if (!await attempt.StartAsync())
+        {
+            return;
+        }
+
+        Log(attempt.Job);
+        var request = await PersistAsync(() => store.ReadRequestAsync(attempt.Job), run.Cancellation);
+        using var answer = new MemoryStream();
+        var problem = request is null ? RequestLost : await pool.RunAsync(attempt.Job.Client, Compute, run.Cancellation);
+        if (problem is null)
+        {
+            var file = await PersistAsync(() => store.AddFileAsync(answer), run.Cancellation);
+            await PersistAsync(() => attempt.SucceedAsync(file), run.Cancellation);
+        }
+        else
+        {
+            await PersistAsync(() => attempt.FailAsync(problem), run.Cancellation);
+        }
+
+        Problem? Compute()
+        {
+            var outcome = operations.Run(request, run);
+            JsonSerializer.Serialize(answer, outcome.Answer, Wire.Json);
+            return outcome.Problem;
+        }
+    }
+
+    /// <summary>While the store is out of order no other worker can take the job either, so the work goes on.</summary>
+    private static async Task<bool> KeepAsync(JobAttempt attempt, double progress)
+    {
+        try
+        {
+            return await attempt.KeepAsync(progress);
+        }
+        catch (JobStoreException)
+        {
+            return true;
+        }
+    }
+
+    /// <summary>Waits for the store for as long as the job is ours, rather than throw finished work away.</summary>
+    private async Task<T> PersistAsync<T>(Func<Task<T>> step, CancellationToken stop)
+    {
+        for (var seconds = 0.25; ; seconds = Math.Min(2 * seconds, 8))
+        {
+            try
+            {
+                return await step();
+            }
+            catch (JobStoreException fault)
+            {
+                logger.StoreFailed(fault.Message);
+                await Task.Delay(TimeSpan.FromSeconds(seconds), stop);
+            }
+        }
+    }
+
+    private void Log(JobRecord job) => logger.JobChanged(job.Id, job.Route, job.Status, job.Attempts);
+}

@@ -1,0 +1,60 @@
+using System.Diagnostics;
+using System.Text.RegularExpressions;
+
+namespace DccService.Api.Tests.Harness;
+
+/// <summary>A real nats-server with JetStream, on a free loopback port with a temporary store.</summary>
+public sealed partial class NatsServer : IAsyncDisposable
+{
+    private readonly TemporaryFolder _folder = new();
+    private readonly string[] _arguments;
+    private Process? _process;
+    private string _port = "-1";
+
+    private NatsServer(string[] arguments) => _arguments = arguments;
+
+    public string Url => $"nats://127.0.0.1:{_port}";
+
+    /// <summary>Starts a server. The address, port and store folder come after the given arguments, and so override them.</summary>
+    public static async Task<NatsServer> StartAsync(params string[] arguments)
+    {
+        var server = new NatsServer(arguments is [] ? ["--jetstream"] : arguments);
+        await server.ResumeAsync();
+        return server;
+    }
+
+    /// <summary>Starts the server again on the same port and store.</summary>
+    public async Task ResumeAsync()
+    {
+        var program = Programs.Find("nats-server");
+        Assert.SkipWhen(program is null, "nats-server is not installed: see https://docs.nats.io/running-a-nats-service.");
+        string[] arguments = [.. _arguments, "--addr", "127.0.0.1", "--port", _port, "--store_dir", _folder.Path];
+        _process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardError = true })!;
+        var log = "";
+        while (!log.EndsWith("Server is ready\n", StringComparison.Ordinal))
+        {
+            log += (await _process.StandardError.ReadLineAsync() ?? throw new InvalidOperationException(log)) + "\n";
+        }
+
+        _port = Listening().Match(log).Groups[1].Value;
+        _ = _process.StandardError.BaseStream.CopyToAsync(Stream.Null);
+    }
+
+    /// <summary>Ends the process at once, like kill -9.</summary>
+    public async Task KillAsync()
+    {
+        using var process = _process;
+        _process = null;
+        process?.Kill();
+        await (process?.WaitForExitAsync() ?? Task.CompletedTask);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await KillAsync();
+        _folder.Dispose();
+    }
+
+    [GeneratedRegex(@"client connections on 127\.0\.0\.1:(\d+)")]
+    private static partial Regex Listening();
+}

@@ -1,0 +1,39 @@
+using System.Diagnostics;
+
+namespace DccService.Api.Tests.Harness;
+
+/// <summary>Other programs of this machine.</summary>
+internal static class Programs
+{
+    /// <summary>Looks on the PATH and in /usr/sbin, where Debian puts servers.</summary>
+    public static string? Find(string name) => $"{Environment.GetEnvironmentVariable("PATH")}{Path.PathSeparator}/usr/sbin"
+        .Split(Path.PathSeparator).Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? name + ".exe" : name))
+        .FirstOrDefault(File.Exists);
+
+    /// <summary>The output of a command that must succeed.</summary>
+    public static async Task<string> RunAsync(string folder, params string[] command)
+    {
+        var (exitCode, output) = await TryAsync(folder, command);
+        Assert.True(exitCode == 0, $"{string.Join(' ', command)} ended with {exitCode}:\n{output}");
+        return output;
+    }
+
+    public static async Task<(int ExitCode, string Output)> TryAsync(string folder, params string[] command)
+    {
+        var start = new ProcessStartInfo(command[0], command[1..])
+        {
+            WorkingDirectory = folder,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+
+            // A build node that stayed behind would hold the output open.
+            Environment = { ["MSBUILDDISABLENODEREUSE"] = "1", ["DOTNET_NOLOGO"] = "1" },
+        };
+        using var process = Process.Start(start)!;
+        using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(10));
+        using var stop = patience.Token.Register(() => process.Kill(entireProcessTree: true));
+        var output = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        await process.WaitForExitAsync();
+        return (process.ExitCode, string.Concat(output));
+    }
+}

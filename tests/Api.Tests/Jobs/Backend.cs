@@ -1,0 +1,61 @@
+using DccService.Api.Configuration;
+using DccService.Api.Jobs.Stores;
+
+namespace DccService.Api.Tests.Jobs;
+
+public enum StoreKind
+{
+    Sqlite,
+    Nats,
+}
+
+/// <summary>An empty place for jobs, which any number of stores and server processes may share.</summary>
+internal sealed class Backend : IAsyncDisposable
+{
+    private readonly Stack<IAsyncDisposable> _users = new();
+
+    private Backend(NatsServer? nats) => Nats = nats;
+
+    public static TheoryData<StoreKind> Kinds => [.. Enum.GetValues<StoreKind>()];
+
+    public TemporaryFolder Folder { get; } = new();
+
+    public NatsServer? Nats { get; }
+
+    public static async Task<Backend> CreateAsync(StoreKind kind) => new(kind == StoreKind.Nats ? await NatsServer.StartAsync() : null);
+
+    /// <summary>A store with a connection of its own, as another process would have.</summary>
+    public IJobStore Open(TimeSpan lease) => Keep<IJobStore>(
+        Nats is null ? new SqliteJobStore(Folder.Path, lease) : new NatsJobStore(new NatsOptions { Url = Nats.Url }, lease));
+
+    public async Task<Server> StartServerAsync(params string[] settings) => Keep(await Server.StartAsync(
+        [Nats is null ? $"Dcc:DataDirectory={Folder.Path}" : $"Dcc:Nats:Url={Nats.Url}", "Dcc:Jobs:Lease=00:00:03", .. settings]));
+
+    public async ValueTask DisposeAsync()
+    {
+        foreach (var user in _users)
+        {
+            await user.DisposeAsync();
+        }
+
+        await (Nats?.DisposeAsync() ?? ValueTask.CompletedTask);
+        Folder.Dispose();
+    }
+
+    private T Keep<T>(T user)
+        where T : IAsyncDisposable
+    {
+        lock (_users)
+        {
+            _users.Push(user);
+            return user;
+        }
+    }
+}
+
+/// <summary>Runs a theory once on each store.</summary>
+internal sealed class EachStoreAttribute : Xunit.v3.MemberDataAttributeBase
+{
+    public EachStoreAttribute()
+        : base(nameof(Backend.Kinds), []) => MemberType = typeof(Backend);
+}
