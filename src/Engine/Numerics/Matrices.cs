@@ -4,8 +4,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace DccService.Engine.Numerics;
 
 /// <summary>
-/// Dense linear algebra on arrays of rows, the form that answers take. Products and Cholesky's factor run per period, so
-/// they are written on vector primitives; the other decompositions are MathNet's.
+/// Dense linear algebra on arrays of rows, the form that answers take. What runs per period or on a thousand assets is
+/// written on vector primitives; the rest is MathNet's.
 /// </summary>
 internal static class Matrices
 {
@@ -143,11 +143,7 @@ internal static class Matrices
     public static double[][] Inverse(double[][] factor) => Array.ConvertAll(Identity(factor.Length), unit => Solve(factor, unit));
 
     /// <summary>The eigenvalues of a symmetric matrix, largest first, and the eigenvector of each as a row.</summary>
-    public static (double[] Values, double[][] Vectors) Eigen(double[][] symmetric)
-    {
-        var eigen = Matrix<double>.Build.DenseOfRowArrays(symmetric).Evd(Symmetricity.Symmetric);
-        return ([.. eigen.EigenValues.Select(value => value.Real).Reverse()], [.. eigen.EigenVectors.ToColumnArrays().Reverse()]);
-    }
+    public static (double[] Values, double[][] Vectors) Eigen(double[][] symmetric) => SymmetricEigen.Of(symmetric);
 
     /// <summary>The largest modulus among the eigenvalues of a square matrix.</summary>
     public static double SpectralRadius(double[][] matrix) => matrix.Length == 1
