@@ -13,11 +13,11 @@ public sealed partial class Server : IAsyncDisposable
     private readonly TaskCompletionSource<Uri> _listening = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("dcc-test-");
 
-    private Server(string[] settings)
+    private Server(string[] command, Dictionary<string, string> environment, string[] settings)
     {
         string[] arguments =
         [
-            Path.Combine(AppContext.BaseDirectory, "DccService.Api.dll"),
+            .. command[1..],
             "--urls=http://127.0.0.1:0",
             $"--Dcc:DataDirectory={_folder.FullName}",
             "--Dcc:WarmUp=false",
@@ -25,19 +25,27 @@ public sealed partial class Server : IAsyncDisposable
         ];
         Process = new Process
         {
-            StartInfo = new ProcessStartInfo("dotnet", arguments)
+            StartInfo = new ProcessStartInfo(command[0], arguments)
             {
                 WorkingDirectory = _folder.FullName,
                 RedirectStandardOutput = true,
                 RedirectStandardError = true,
             },
         };
+        foreach (var (name, value) in environment)
+        {
+            Process.StartInfo.Environment[name] = value;
+        }
+
         Process.OutputDataReceived += Record;
         Process.ErrorDataReceived += Record;
         Process.Start();
         Process.BeginOutputReadLine();
         Process.BeginErrorReadLine();
     }
+
+    /// <summary>What starts the service that was built with the tests.</summary>
+    public static string[] Command => ["dotnet", Path.Combine(AppContext.BaseDirectory, "DccService.Api.dll")];
 
     public Process Process { get; }
 
@@ -48,9 +56,12 @@ public sealed partial class Server : IAsyncDisposable
     public string Log => string.Join('\n', _log);
 
     /// <summary>Starts a server with settings such as "Dcc:Workers=1", which override the defaults, and waits until it listens.</summary>
-    public static async Task<Server> StartAsync(params string[] settings)
+    public static Task<Server> StartAsync(params string[] settings) => LaunchAsync(Command, [], settings);
+
+    /// <summary>The same by another command, such as that of an installed copy.</summary>
+    public static async Task<Server> LaunchAsync(string[] command, Dictionary<string, string> environment, params string[] settings)
     {
-        var server = new Server(settings);
+        var server = new Server(command, environment, settings);
         await Task.WhenAny(server._listening.Task, server.Process.WaitForExitAsync(), Task.Delay(Patience));
         if (!server._listening.Task.IsCompleted)
         {
@@ -65,7 +76,7 @@ public sealed partial class Server : IAsyncDisposable
     /// <summary>What a server writes when its settings stop it from starting.</summary>
     public static async Task<string> FailToStartAsync(params string[] settings)
     {
-        await using var server = new Server(settings);
+        await using var server = new Server(Command, [], settings);
         await Task.WhenAny(server._listening.Task, server.Process.WaitForExitAsync(), Task.Delay(Patience));
         Assert.True(server.Process.HasExited, $"The server started:\n{server.Log}");
         Assert.NotEqual(0, server.Process.ExitCode);
@@ -77,6 +88,13 @@ public sealed partial class Server : IAsyncDisposable
     {
         Process.Kill();
         await Process.WaitForExitAsync();
+    }
+
+    /// <summary>Asks the process to end, as a service manager does, and waits until it has.</summary>
+    public async Task TerminateAsync()
+    {
+        await Programs.RunAsync(_folder.FullName, "sh", "-c", $"kill -TERM {Process.Id}");
+        await Process.WaitForExitAsync().WaitAsync(Patience);
     }
 
     public async ValueTask DisposeAsync()
