@@ -20,7 +20,7 @@ internal sealed record JobOptions
 
     public IEnumerable<string> Faults() =>
     [
-        .. Setting.Within("Dcc:Jobs:Retention", Retention, TimeSpan.FromSeconds(1), TimeSpan.FromDays(3650)),
+        .. Setting.Within("Dcc:Jobs:Retention", Retention, TimeSpan.FromSeconds(1), TimeSpan.FromDays(36_500)),
         .. Setting.Within("Dcc:Jobs:Lease", Lease, TimeSpan.FromSeconds(1), TimeSpan.FromHours(1)),
         .. Setting.Within("Dcc:Jobs:Attempts", Attempts, 1, 100),
         .. Setting.Within("Dcc:Jobs:PerClient", PerClient, 1, 100_000),

@@ -46,16 +46,16 @@ internal sealed class JobBoard(IJobStore store, JobOptions options, JobMetrics m
     }
 
     /// <summary>Null alike for a job that never was, one that has expired and one of another client.</summary>
-    public async Task<JobRecord?> FindAsync(string client, string id)
-    {
-        if (id.Length != 32 || !id.All(char.IsAsciiHexDigitLower) || await store.FindAsync(id) is not { } job || job.Client != client)
-        {
-            return null;
-        }
+    public async Task<JobRecord?> FindAsync(string client, string id) =>
+        id.Length == 32 && id.All(char.IsAsciiHexDigitLower) && await FindOrExpireAsync(id) is { } job && job.Client == client ? job : null;
 
-        if (HasExpired(job))
+    /// <summary>Any client's job. One that has outlived the retention period is erased instead.</summary>
+    public async Task<JobRecord?> FindOrExpireAsync(string id)
+    {
+        var job = await store.FindAsync(id);
+        if (job?.FinishedAt + options.Retention <= DateTimeOffset.UtcNow)
         {
-            await EraseAsync(job);
+            await EraseAsync(job!);
             return null;
         }
 
@@ -92,34 +92,6 @@ internal sealed class JobBoard(IJobStore store, JobOptions options, JobMetrics m
         return null;
     }
 
-    /// <summary>Erases expired jobs, and mends what a crash between two writes leaves: a job with no ticket, a file with no job.</summary>
-    public async Task SweepAsync(CancellationToken stopping)
-    {
-        var orphans = (await store.ListFilesAsync()).Where(JobFiles.IsSettled).ToHashSet();
-        JobStoreException? unread = null;
-        foreach (var id in await store.ListIdsAsync())
-        {
-            stopping.ThrowIfCancellationRequested();
-            try
-            {
-                if (await store.FindAsync(id) is { } job)
-                {
-                    orphans.ExceptWith(job.Files);
-                    await (HasExpired(job) ? EraseAsync(job) : job.IsFinished ? Task.CompletedTask : store.EnqueueAsync(job.Ticket));
-                }
-            }
-            catch (JobStoreException fault)
-            {
-                unread = fault; // One bad record must not keep the others for ever, but its files are now unknown.
-            }
-        }
-
-        foreach (var name in unread is null ? orphans : throw unread)
-        {
-            await store.DeleteFileAsync(name);
-        }
-    }
-
     public Job Describe(JobRecord job) => new()
     {
         Id = job.Id,
@@ -135,8 +107,6 @@ internal sealed class JobBoard(IJobStore store, JobOptions options, JobMetrics m
     };
 
     public void Dispose() => _admission.Dispose();
-
-    private bool HasExpired(JobRecord job) => job.FinishedAt + options.Retention <= DateTimeOffset.UtcNow;
 
     private async Task<bool> HasRoomAsync(string client) =>
         (await store.CountTicketsAsync()).GetValueOrDefault(JobRecord.OwnerOf(client)) < options.PerClient;
@@ -170,7 +140,7 @@ internal sealed class JobBoard(IJobStore store, JobOptions options, JobMetrics m
     /// <summary>The files go first: on a full disk that makes the room which removing the record needs.</summary>
     private async Task EraseAsync(JobRecord job)
     {
-        foreach (var name in job.Files)
+        foreach (var name in job.Files.Append(job.RequestFile))
         {
             await store.DeleteFileAsync(name);
         }

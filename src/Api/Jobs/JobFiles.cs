@@ -7,7 +7,7 @@ namespace DccService.Api.Jobs;
 /// <summary>A file is written before the record that names it. Its name tells its age, so an orphan can be told from a new one.</summary>
 internal static class JobFiles
 {
-    private static readonly TimeSpan LongestWrite = TimeSpan.FromHours(1);
+    private static readonly TimeSpan LongestWrite = TimeSpan.FromDays(1);
 
     /// <summary>Stores the content from its start under a name that is never used again.</summary>
     public static async Task<string> AddFileAsync(this IJobStore store, Stream content)

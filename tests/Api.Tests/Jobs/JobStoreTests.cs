@@ -213,8 +213,9 @@ public class JobStoreTests
         await node.Store.WriteFileAsync("1-orphan", new MemoryStream([2]));
         var beingSubmitted = await node.WriteAsync(3);
 
-        await node.Board.SweepAsync(default);
+        await node.Sweeper.SweepAsync(default);
 
+        Assert.Equal([ticketless.Ticket], await node.Store.ListTicketsAsync());
         Assert.Equal([ticketless.Id], await node.Store.ListIdsAsync());
         Assert.Equal([ticketless.RequestFile, beingSubmitted], (await node.Store.ListFilesAsync()).Order(StringComparer.Ordinal));
         Assert.Null(await node.Store.OpenFileAsync(expired.RequestFile));

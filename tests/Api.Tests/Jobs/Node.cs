@@ -3,6 +3,7 @@ using DccService.Api.Endpoints;
 using DccService.Api.Jobs;
 using DccService.Api.Jobs.Stores;
 using DccService.Api.Monitoring;
+using Microsoft.Extensions.Logging.Abstractions;
 
 namespace DccService.Api.Tests.Jobs;
 
@@ -18,6 +19,7 @@ internal sealed class Node : IDisposable
         Store = backend.Open(options.Lease);
         var metrics = new JobMetrics(new Telemetry(new DccOptions()), Store);
         Board = new JobBoard(Store, options, metrics);
+        Sweeper = new JobSweeper(Store, Board, options, NullLogger<JobSweeper>.Instance);
         Queue = new JobQueue(Store, options, metrics);
     }
 
@@ -26,6 +28,8 @@ internal sealed class Node : IDisposable
     public JobBoard Board { get; }
 
     public JobQueue Queue { get; }
+
+    public JobSweeper Sweeper { get; }
 
     public Task<JobRecord?> TrySubmitAsync(string client = "desk", string? key = null, string query = "?seed=1") =>
         Board.SubmitAsync(client, key, new RawRequest("fit", query, "a,b\n1,2\n"u8.ToArray()));

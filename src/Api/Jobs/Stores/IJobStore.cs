@@ -22,6 +22,8 @@ internal interface IJobStore : IAsyncDisposable
 
     Task DequeueAsync(Ticket ticket);
 
+    Task<IReadOnlyList<Ticket>> ListTicketsAsync();
+
     /// <summary>The number of tickets, leased or not, of each owner that has any.</summary>
     Task<IReadOnlyDictionary<string, int>> CountTicketsAsync();
 

@@ -69,8 +69,9 @@ internal sealed record JobRecord
     [JsonIgnore]
     public Ticket Ticket => new(OwnerOf(Client), Id, RequestFile);
 
+    /// <summary>The files that the job still needs.</summary>
     [JsonIgnore]
-    public IEnumerable<string> Files => ResultFile is null ? [RequestFile] : [RequestFile, ResultFile];
+    public IEnumerable<string> Files => !IsFinished ? [RequestFile] : ResultFile is null ? [] : [ResultFile];
 
     /// <summary>A client's name may be any text, but a queue's must suit a NATS subject.</summary>
     public static string OwnerOf(string client) => Digest(client);

@@ -57,9 +57,11 @@ internal sealed class NatsJobStore(NatsOptions options, TimeSpan lease) : IJobSt
         }
     });
 
+    public async Task<IReadOnlyList<Ticket>> ListTicketsAsync() =>
+        [.. (await _link.CallAsync((nats, token) => nats.SubjectsAsync(nats.Queue, NatsLink.QueueSubject, token))).Select(TicketOf)];
+
     public async Task<IReadOnlyDictionary<string, int>> CountTicketsAsync() =>
-        (await _link.CallAsync((nats, token) => nats.SubjectsAsync(nats.Queue, NatsLink.QueueSubject, token)))
-        .CountBy(subject => subject.Split('.')[0]).ToDictionary();
+        (await ListTicketsAsync()).CountBy(ticket => ticket.Owner).ToDictionary();
 
     // One message, and only on request: the lease of a prefetched one would already be running.
     public Task<IDelivery?> TakeAsync(string owner) => _link.CallAsync<IDelivery?>(async (nats, token) =>
@@ -123,6 +125,10 @@ internal sealed class NatsJobStore(NatsOptions options, TimeSpan lease) : IJobSt
 
     private static string Subject(Ticket ticket) => $"{NatsLink.QueueSubject}.{ticket.Owner}.{ticket.JobId}.{ticket.RequestFile}";
 
+    private static Ticket TicketOf(string subject) => subject.Split('.') is [.., var owner, var id, var file]
+        ? new Ticket(owner, id, file)
+        : throw new JobStoreException($"The queue holds {subject}, which is not a ticket.");
+
     /// <summary>No back-off, which would override the lease, and no limit on deliveries: attempts are counted in the record.</summary>
     private ConsumerConfig ConsumerOf(string owner) => new(owner)
     {
@@ -157,9 +163,7 @@ internal sealed class NatsJobStore(NatsOptions options, TimeSpan lease) : IJobSt
     {
         private static readonly AckOpts Confirmed = new() { DoubleAck = true };
 
-        public Ticket Ticket { get; } = message.Subject.Split('.') is [.., var owner, var id, var file]
-            ? new Ticket(owner, id, file)
-            : throw new JobStoreException($"{message.Subject} is not a ticket.");
+        public Ticket Ticket { get; } = TicketOf(message.Subject);
 
         public Task RenewAsync() => link.CallAsync((_, token) => message.AckProgressAsync(Confirmed, token));
 

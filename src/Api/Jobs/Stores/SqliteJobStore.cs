@@ -1,3 +1,5 @@
+using Microsoft.Data.Sqlite;
+
 namespace DccService.Api.Jobs.Stores;
 
 /// <summary>Jobs on one machine: records and tickets in SQLite, requests and results as files beside it.</summary>
@@ -33,6 +35,9 @@ internal sealed class SqliteJobStore(string directory, TimeSpan lease) : IJobSto
 
     public Task DequeueAsync(Ticket ticket) => _database.ExecuteAsync("DELETE FROM tickets WHERE request_file = $1", ticket.RequestFile);
 
+    public async Task<IReadOnlyList<Ticket>> ListTicketsAsync() =>
+        await _database.QueryAsync("SELECT owner, job_id, request_file FROM tickets", ReadTicket);
+
     public async Task<IReadOnlyDictionary<string, int>> CountTicketsAsync() =>
         (await _database.QueryAsync("SELECT owner, count(*) FROM tickets GROUP BY owner", row => (row.GetString(0), row.GetInt32(1))))
         .ToDictionary();
@@ -41,9 +46,9 @@ internal sealed class SqliteJobStore(string directory, TimeSpan lease) : IJobSto
         """
         UPDATE tickets SET leased_until = $3, deliveries = deliveries + 1
         WHERE position = (SELECT min(position) FROM tickets WHERE owner = $1 AND leased_until <= $2)
-        RETURNING job_id, request_file, deliveries
+        RETURNING owner, job_id, request_file, deliveries
         """,
-        row => new Delivery(this, new Ticket(owner, row.GetString(0), row.GetString(1)), row.GetInt64(2)),
+        row => new Delivery(this, ReadTicket(row), row.GetInt64(3)),
         owner, Now, LeaseEnd)).SingleOrDefault();
 
     public Task WriteFileAsync(string name, Stream content) => OnDiskAsync(() =>
@@ -94,6 +99,8 @@ internal sealed class SqliteJobStore(string directory, TimeSpan lease) : IJobSto
         _database.Dispose();
         return ValueTask.CompletedTask;
     }
+
+    private static Ticket ReadTicket(SqliteDataReader row) => new(row.GetString(0), row.GetString(1), row.GetString(2));
 
     /// <summary>On a thread of its own: the thread pool must keep answering while a flush waits for the disk.</summary>
     private async Task<T> OnDiskAsync<T>(Func<T> work)
