@@ -1,3 +1,5 @@
+using DccService.Api.Endpoints.Routes;
+
 namespace DccService.Api.Endpoints;
 
 /// <summary>Every computing route, in the order of the OpenAPI document.</summary>
@@ -5,6 +7,7 @@ internal static class Operations
 {
     public static IReadOnlyList<Operation> All { get; } =
     [
+        new DataOperation(),
     ];
 
     public static Operation Find(string name) => All.First(operation => operation.Name == name);

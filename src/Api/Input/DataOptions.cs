@@ -1,0 +1,87 @@
+using DccService.Api.Endpoints;
+using DccService.Api.Input.Cells;
+using DccService.Engine.Data;
+
+namespace DccService.Api.Input;
+
+/// <summary>Refuses options of <c>data</c> that are wrong whatever the table holds.</summary>
+internal static class DataOptions
+{
+    public static void Check(ReadContext context, Call call)
+    {
+        var data = context.Options;
+        Refuse(call is { Returns: not null, Prices: not null }, "prices", "Give data.returns or data.prices, not both.");
+        Refuse(data.Aggregate < 1, "aggregate", $"data.aggregate is {data.Aggregate}. Give the number of periods in a block, from 1.");
+        Refuse(
+            data.Kind is DataKind.Returns or DataKind.Prices && data.Kind != context.Kind,
+            "kind",
+            "data.kind contradicts the field that holds the rows. Leave it out: it is for files.");
+        CheckNames(data.Select, "select");
+        CheckNames(data.Assets, "assets");
+        _ = DecimalMark.Given(data.Decimal);
+        _ = DateFormat.Given(data.DateFormat);
+
+        if (call.Files.Count > 0)
+        {
+            RefuseGiven("cannot go with a file, which brings its own rows, names and dates. To pick assets, use data.select.",
+                ("returns", call.Returns), ("prices", call.Prices), ("assets", data.Assets), ("dates", data.Dates));
+        }
+        else if (call.HasData)
+        {
+            RefuseGiven("says how to read a file, and the rows came as JSON. Leave it out.",
+                ("decimal", data.Decimal), ("sheet", data.Sheet), ("column", data.Column));
+        }
+
+        if (context.State is { } state)
+        {
+            CheckAgainst(state, context);
+        }
+    }
+
+    private static void CheckAgainst(StateOrigin state, ReadContext context)
+    {
+        var (data, origin) = (context.Options, state.Origin);
+        Refuse(data.Aggregate > 1, "aggregate", "data.aggregate cannot go with a state. Refit on the whole history instead.");
+        Refuse(
+            context.Kind != origin.Kind,
+            "kind",
+            $"The state was fitted to {Spelling.Of(origin.Kind)}, so the newer rows must be {Spelling.Of(origin.Kind)} too.");
+        Refuse(
+            origin is { Kind: DataKind.Returns, Units: not Units.Auto, UnitsGuessed: false }
+                && data.Units is not (null or Units.Auto) && data.Units != origin.Units,
+            "units",
+            $"The state's returns are in {Spelling.Of(origin.Units)}. Send the newer rows in the same units and leave data.units out.");
+        Refuse(
+            data.Select is { } select && !select.Order(StringComparer.OrdinalIgnoreCase)
+                .SequenceEqual(state.Fit.Assets.Order(StringComparer.OrdinalIgnoreCase), StringComparer.OrdinalIgnoreCase),
+            "select",
+            $"A state keeps its assets, {Spelling.List(state.Fit.Assets)}. Leave data.select out, or refit.");
+    }
+
+    private static void CheckNames(IReadOnlyList<string>? names, string field)
+    {
+        Refuse(names is [], field, $"data.{field} is empty. Name at least one asset, or leave it out.");
+        var seen = new HashSet<string>();
+        foreach (var name in names ?? [])
+        {
+            Refuse(string.IsNullOrWhiteSpace(name), field, $"data.{field} holds an empty name. Give each asset a name.");
+            Refuse(!seen.Add(name), field, $"data.{field} names '{name}' twice. Name each asset once.");
+        }
+    }
+
+    private static void RefuseGiven(string reason, params (string Field, object? Value)[] options)
+    {
+        foreach (var (field, value) in options)
+        {
+            Refuse(value is not null, field, $"data.{field} {reason}");
+        }
+    }
+
+    private static void Refuse(bool wrong, string field, string message)
+    {
+        if (wrong)
+        {
+            throw DccException.Malformed("invalidOption", message, "data." + field);
+        }
+    }
+}

@@ -1,0 +1,82 @@
+using DccService.Api.Endpoints;
+using DccService.Api.Input.Panels;
+using DccService.Api.Input.Tables;
+using DccService.Api.Input.Text;
+
+namespace DccService.Api.Input;
+
+/// <summary>Turns a request's files, or its JSON data, into a panel of returns.</summary>
+internal static class PanelReader
+{
+    public static Reading Read(ReturnData? data, Call call, StateOrigin? state = null)
+    {
+        var context = new ReadContext(data ?? new ReturnData(), call, state);
+        DataOptions.Check(context, call);
+
+        var (table, descriptions) = call.Files.Count > 0 ? FromFiles(call.Files, context) : (JsonTable.Read(call, context), []);
+        if (table is null)
+        {
+            return state is not null
+                ? new Reading(null, context.Warnings, descriptions)
+                : throw DccException.Malformed(
+                    "noData", "There are no data. Post a file, or give rows in data.returns or data.prices.", "data");
+        }
+
+        table = Selection.Apply(table, context);
+        var panel = state is null ? ToPanel(table, context) : Continuation.ToPanel(table, state, context);
+        return new Reading(panel, context.Warnings, descriptions);
+    }
+
+    /// <summary>Those of the named columns that a file has, oldest first, as plain numbers with NaN for a missing one.</summary>
+    public static (Dictionary<string, double[]> Columns, IReadOnlyList<Warning> Warnings) Columns(
+        Call call, string[] required, string[] optional, ReturnData? options = null)
+    {
+        var context = new ReadContext((options ?? new()) with { Select = [.. required, .. optional] }, call, null);
+        return (Selection.Columns(FromFiles(call.Files, context).Table ?? new Table([], []), required, optional, context), context.Warnings);
+    }
+
+    private static (Table? Table, List<FileReading> Descriptions) FromFiles(IReadOnlyList<UploadedFile> files, ReadContext context)
+    {
+        var (tables, descriptions) = (new List<Table>(), new List<FileReading>());
+        var values = 0L;
+        foreach (var file in Archives.Unpack(files, context.Limits))
+        {
+            context.File = new FileReading { Name = file.Name };
+            try
+            {
+                foreach (var table in FileReader.Read(file.Bytes, context))
+                {
+                    context.Limits.CheckValuesIn(values += (long)table.Rows * table.Series.Count);
+                    tables.Add(table);
+                }
+            }
+            catch (DccException refusal) when (file.Name is not null)
+            {
+                throw new DccException(refusal.Refusal, refusal.Code, context.InFile(refusal.Message), refusal.Field);
+            }
+
+            descriptions.Add(context.File);
+        }
+
+        context.File = new FileReading();
+        return (tables.Count == 0 && context.Unread.Count == 0 ? null : DateJoin.Join(tables, context), descriptions);
+    }
+
+    private static ReturnPanel ToPanel(Table table, ReadContext context)
+    {
+        var kind = KindGuess.Decide(table, context);
+        table = Gaps.Apply(table, kind, context);
+        var panel = kind == DataKind.Prices
+            ? ReturnPanel.FromPriceColumns(table.Names, table.Columns, table.Labels())
+            : new ReturnPanel(table.Names, table.Columns, table.Labels(), new PanelOrigin(kind, Units.Auto));
+        if (panel.Periods == 0)
+        {
+            throw DccException.Uncomputable("tooFewPeriods", "One row of prices gives no return. Send a longer history.", "data");
+        }
+
+        var sizes = Array.ConvertAll(panel.Columns, UnitsGuess.TypicalSize);
+        panel = new ReturnPanel(panel.Assets, panel.Columns, panel.Dates, UnitsGuess.Decide(panel.Origin, table, sizes, context));
+        Doubts.Raise(panel, sizes, table.Times, context);
+        return Aggregation.Apply(panel, context.Options.Aggregate ?? 1);
+    }
+}

@@ -1,0 +1,118 @@
+using DccService.Engine.Data;
+
+namespace DccService.Api.Input.Panels;
+
+/// <summary>Warns of returns that can be fitted, but probably should not be as they stand.</summary>
+internal static class Doubts
+{
+    private const int LongRun = 10;
+    private const int MostWarnings = 10;
+
+    /// <summary>A three-for-two split, the smallest common one, takes a third off the price.</summary>
+    private const double SmallestSplit = 0.3;
+
+    /// <summary>In typical sizes. A move under this is one of the asset's bad days, however large.</summary>
+    private const double Outlying = 12;
+
+    /// <summary>Percent is 100 times a fraction; real assets' volatilities seldom differ by a quarter of that.</summary>
+    private const double WidestSizeRatio = 25;
+
+    public static void Raise(ReturnPanel panel, double[] sizes, long[]? times, ReadContext context)
+    {
+        EachAsset(panel, "staleValues", asset => ZeroRun(panel, asset), context);
+        Jumps(panel, sizes, context);
+        MixedUnits(panel, sizes, context);
+        if (panel.Origin.Kind == DataKind.Prices && times is { Length: > 20 })
+        {
+            Hole(times, context);
+        }
+    }
+
+    public static void Jumps(ReturnPanel panel, double[] sizes, ReadContext context) =>
+        EachAsset(panel, "possibleSplit", asset => Jump(panel, asset, sizes[asset]), context);
+
+    private static void EachAsset(ReturnPanel panel, string code, Func<int, string?> finding, ReadContext context)
+    {
+        var found = panel.Assets.Select((name, asset) => (Name: name, Message: finding(asset))).Where(one => one.Message != null).ToList();
+        foreach (var (name, message) in found.Take(MostWarnings))
+        {
+            context.Warn(code, message!, name);
+        }
+
+        if (found.Count > MostWarnings)
+        {
+            context.Warn(code, $"The same goes for {Spelling.List([.. found.Skip(MostWarnings).Select(one => one.Name)], 100)}.");
+        }
+    }
+
+    private static string? ZeroRun(ReturnPanel panel, int asset)
+    {
+        var (returns, run, longest, end) = (panel.Columns[asset], 0, 0, 0);
+        for (var t = 0; t < returns.Length; t++)
+        {
+            run = returns[t] == 0 ? run + 1 : 0;
+            if (run > longest)
+            {
+                (longest, end) = (run, t);
+            }
+        }
+
+        return longest < LongRun ? null
+            : $"'{panel.Assets[asset]}' has {longest} zero returns in a row, ending {Where(panel, end)}. Stale or filled-in prices " +
+              "make its volatility too low: leave such cells empty.";
+    }
+
+    private static string? Jump(ReturnPanel panel, int asset, double size)
+    {
+        var (returns, largest, at) = (panel.Columns[asset], 0.0, 0);
+        for (var t = 0; t < returns.Length; t++)
+        {
+            if (Math.Abs(returns[t]) > largest)
+            {
+                (largest, at) = (Math.Abs(returns[t]), t);
+            }
+        }
+
+        var scale = UnitsGuess.Scale(panel.Origin.Units) ?? 1;
+        if (largest < Math.Max(SmallestSplit * scale, Outlying * size))
+        {
+            return null;
+        }
+
+        var move = panel.Origin.Kind == DataKind.Prices
+            ? $"The price of '{panel.Assets[asset]}' is multiplied by {Math.Exp(returns[at]):G3}"
+            : $"'{panel.Assets[asset]}' has a return of {returns[at]:G3}";
+        return $"{move} {Where(panel, at)}. If that jump is an unadjusted split or a slip, and no real move, correct it: " +
+            "one such value can dominate the fit.";
+    }
+
+    private static void MixedUnits(ReturnPanel panel, double[] sizes, ReadContext context)
+    {
+        var moving = sizes.Index().Where(size => size.Item > 0).OrderBy(size => size.Item).ToList();
+        if (panel.Origin.Kind == DataKind.Returns && moving is [var least, .., var most] && most.Item > WidestSizeRatio * least.Item)
+        {
+            context.Warn(
+                "mixedUnits",
+                $"The returns of '{panel.Assets[most.Index]}' are about {most.Item / least.Item:F0} times those of " +
+                $"'{panel.Assets[least.Index]}'. If the columns are in different units, such as percent and fractions, " +
+                "bring them to one: otherwise a portfolio's risk is wrong.");
+        }
+    }
+
+    private static void Hole(long[] times, ReadContext context)
+    {
+        var at = Enumerable.Range(1, times.Length - 1).MaxBy(t => times[t] - times[t - 1]);
+        var longest = times[at] - times[at - 1];
+        var usual = (times[^1] - times[0] - longest) / (times.Length - 2);
+        if (longest > Math.Max(10 * usual, 20 * TimeSpan.TicksPerDay))
+        {
+            context.Warn(
+                "dateGap",
+                $"There are no prices between {Table.Label(times[at - 1])} and {Table.Label(times[at])}, and the move across that gap " +
+                "counts as one period's return. Fill the gap, or start after it.");
+        }
+    }
+
+    private static string Where(ReturnPanel panel, int period) =>
+        panel.Dates is { } dates ? $"on {dates[period]}" : $"in period {period + 1}";
+}

@@ -1,0 +1,89 @@
+using DccService.Engine.Data;
+
+namespace DccService.Api.Input.Panels;
+
+/// <summary>Carries out <c>data.missing</c>.</summary>
+internal static class Gaps
+{
+    private const int MostNamed = 5;
+
+    public static Table Apply(Table table, DataKind kind, ReadContext context)
+    {
+        table = WithoutEmptySeries(table, context);
+        CheckAllowed(table, context);
+        var costs = table.Series.Select(series => (Asset: series.Name, Rows: series.Gaps))
+            .Where(cost => cost.Rows > 0).OrderByDescending(cost => cost.Rows).ToList();
+        if (costs.Count == 0)
+        {
+            return table;
+        }
+
+        var absent = new int[table.Rows];
+        foreach (var series in table.Series)
+        {
+            for (var t = 0; t < absent.Length; t++)
+            {
+                absent[t] += double.IsNaN(series.Values[t]) ? 1 : 0;
+            }
+        }
+
+        var culprits = string.Join(", ", costs.Take(MostNamed).Select(cost => $"'{cost.Asset}' lacks {cost.Rows}"))
+            + (costs.Count > MostNamed ? $", and {costs.Count - MostNamed} more assets lack some" : "");
+        var rows = Enumerable.Range(0, absent.Length);
+        var asset = costs is [var only] ? only.Asset : null;
+        if (context.Options.Missing == MissingPolicy.Keep)
+        {
+            context.Warn("gapsKept", $"Each asset is fitted on the periods that it has. Of {table.Rows}, {culprits}.", asset);
+            return absent[0] < table.Series.Count ? table : table.Take([.. rows.SkipWhile(t => absent[t] == table.Series.Count)]);
+        }
+
+        int[] complete = [.. rows.Where(t => absent[t] == 0)];
+        if (complete.Length < (kind == DataKind.Prices ? 2 : 1))
+        {
+            throw DccException.Uncomputable(
+                "noCommonPeriods",
+                $"The assets have too few periods in common: of {table.Rows}, {culprits}. " +
+                "Leave some out with data.select, or set data.missing to keep.",
+                "data.missing");
+        }
+
+        var end = complete[^1] == table.Rows - 1 ? "" : $" The data now end {table.Where(complete[^1])}, and forecasts start there.";
+        context.Warn(
+            "periodsDropped",
+            $"Missing values cost {table.Rows - complete.Length} of {table.Rows} periods: {culprits}.{end} " +
+            "To use every asset's whole history, set data.missing to keep.",
+            asset);
+        return table.Take(complete);
+    }
+
+    public static void CheckAllowed(Table table, ReadContext context)
+    {
+        if (context.Options.Missing == MissingPolicy.Refuse && table.Series.FirstOrDefault(series => series.Gaps > 0) is { } gappy)
+        {
+            throw DccException.Uncomputable(
+                "missingValue",
+                $"'{gappy.Name}' has no value {table.Where(Array.IndexOf(gappy.Values, double.NaN))}. " +
+                "Fill it in, or set data.missing to drop or keep.",
+                "data.missing");
+        }
+    }
+
+    /// <summary>A file's empty column is left out. One that the caller named is not, since weights go by position.</summary>
+    private static Table WithoutEmptySeries(Table table, ReadContext context)
+    {
+        string[] empty = [.. table.Series.Where(series => series.IsEmpty).Select(series => series.Name)];
+        if (empty.Length == 0)
+        {
+            return table;
+        }
+
+        if (empty.Length == table.Series.Count || context.Wanted is not null || !context.HasFiles
+            || context.Options.Missing == MissingPolicy.Refuse)
+        {
+            throw DccException.Uncomputable("emptyAsset", $"There is no value at all for {Spelling.List(empty)}. Leave it out.", "data");
+        }
+
+        context.Warn("columnsIgnored", $"Left out for holding no value at all: {Spelling.List(empty)}.", empty is [var only] ? only : null);
+        return table with { Series = [.. table.Series.Where(series => !series.IsEmpty)] };
+    }
+}

@@ -1,0 +1,65 @@
+using DccService.Api.Input.Cells;
+using DccService.Engine.Data;
+
+namespace DccService.Api.Input.Panels;
+
+/// <summary>Picks series by name: those of <c>data.select</c>, or of a state.</summary>
+internal static class Selection
+{
+    public static Table Apply(Table table, ReadContext context)
+    {
+        if (context.Wanted is not { } wanted)
+        {
+            return table;
+        }
+
+        // Columns with no names of their own can only mean the state's assets, in order. Files come in any order.
+        var byPosition = context.State is not null && table.Series.Count == wanted.Count
+            && table.Series.All(series => series.Anonymous && (wanted.Count == 1 || series.File is null));
+        var exact = table.Series.ToLookup(series => series.Name);
+        var chosen = byPosition
+            ? table.Series
+            : [.. wanted.Select(name => exact[name].FirstOrDefault() ?? Find(table, name) ?? throw Unknown(name, table, context))];
+        if (chosen.CountBy(series => series.Name).FirstOrDefault(name => name.Value > 1).Key is { } twice)
+        {
+            throw DccException.Malformed("invalidOption", $"data.select names '{twice}' twice. Name each asset once.", "data.select");
+        }
+
+        return table with { Series = context.State is null ? chosen : [.. chosen.Zip(wanted, (series, name) => series with { Name = name })] };
+    }
+
+    public static Dictionary<string, double[]> Columns(Table table, string[] required, string[] optional, ReadContext context)
+    {
+        if (Array.Find(required, name => Find(table, name) is null) is { } absent)
+        {
+            throw DccException.Malformed(
+                "unknownColumn",
+                $"The file has no column '{absent}', but {Spelling.List(Offered(table, context))}. Head its columns {Spelling.List(required)}.",
+                absent);
+        }
+
+        return required.Concat(optional).Where(name => Find(table, name) is not null).ToDictionary(name => name, name => Find(table, name)!.Values);
+    }
+
+    /// <summary>The one series of that name, letter case and punctuation apart.</summary>
+    private static Series? Find(Table table, string name)
+    {
+        var folded = CellText.Fold(name);
+        bool Is(string? other) => other is not null && CellText.Fold(other) == folded;
+        List<Series> found = [.. table.Series.Where(series => Is(series.Name))];
+        found = found.Count > 0 ? found : [.. table.Series.Where(series => Is(series.Heading) || Is(series.File))];
+        return found is [var only] ? only : null;
+    }
+
+    private static string[] Offered(Table table, ReadContext context) => [.. table.Names.Union(context.Unread)];
+
+    private static DccException Unknown(string name, Table table, ReadContext context)
+    {
+        var offered = Offered(table, context);
+        var finding = $"which the data do not have.{Spelling.Suggest(name, offered)} They have {Spelling.List(offered)}.";
+        return context.State is null
+            ? DccException.Malformed("unknownAsset", $"data.select names '{name}', {finding}", "data.select")
+            : DccException.Uncomputable(
+                "unknownAsset", $"The state holds '{name}', {finding} Give it a column, empty where a value is missing.", "data.assets");
+    }
+}

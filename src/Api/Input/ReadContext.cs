@@ -1,0 +1,52 @@
+using DccService.Api.Endpoints;
+using DccService.Api.Input.Cells;
+
+namespace DccService.Api.Input;
+
+/// <summary>What the stages of one reading share: the caller's options going in, and the findings coming out.</summary>
+internal sealed class ReadContext(ReturnData options, Call call, StateOrigin? state)
+{
+    private HashSet<string>? foldedWanted;
+
+    public ReturnData Options => options;
+
+    public Limits Limits => call.Limits;
+
+    public bool HasFiles => call.Files.Count > 0;
+
+    public StateOrigin? State => state;
+
+    /// <summary>The assets asked for, by name; null for all.</summary>
+    public IReadOnlyList<string>? Wanted => state?.Fit.Assets ?? options.Select;
+
+    /// <summary>The kind, where it is not for the data to decide.</summary>
+    public DataKind? Kind { get; } =
+        call.Returns is not null ? DataKind.Returns
+        : call.Prices is not null ? DataKind.Prices
+        : options.Kind is null or DataKind.Auto ? state?.Origin.Kind
+        : options.Kind;
+
+    /// <summary>The names of columns that were left unread because they are not wanted.</summary>
+    public List<string> Unread { get; } = [];
+
+    public List<Warning> Warnings { get; } = [];
+
+    /// <summary>What is known so far of the file being read.</summary>
+    public FileReading File { get; set; } = new();
+
+    /// <summary>Whether an asset of this name may be among those asked for. If not, its cells need not be read.</summary>
+    public bool Wants(string name)
+    {
+        if (Wanted is null || (foldedWanted ??= [.. Wanted.Select(wanted => CellText.Fold(wanted))]).Contains(CellText.Fold(name)))
+        {
+            return true;
+        }
+
+        Unread.Add(name);
+        return false;
+    }
+
+    public void Warn(string code, string message, string? asset = null) => Warnings.Add(new Warning(code, InFile(message), asset));
+
+    public string InFile(string message) => File.Name is null ? message : $"In '{File.Name}': {message}";
+}

@@ -1,0 +1,70 @@
+using System.Globalization;
+
+namespace DccService.Api.Input;
+
+/// <summary>One asset's numbers, not yet known to be returns or prices. NaN is missing.</summary>
+internal sealed record Series(string Name, double[] Values)
+{
+    /// <summary>For a file of one instrument, its column's heading and the file's name. Either selects it.</summary>
+    public string? Heading { get; init; }
+
+    public string? File { get; init; }
+
+    /// <summary>Whether the source gave it no name of its own, but only a position or a word such as Close.</summary>
+    public bool Anonymous { get; init; }
+
+    public bool HasPercentSigns { get; init; }
+
+    public int Gaps => Values.AsSpan().Count(double.NaN);
+
+    public bool IsEmpty => Array.TrueForAll(Values, double.IsNaN);
+}
+
+/// <summary>Series over the same rows.</summary>
+/// <param name="Times">The ticks of each row's date, if there are dates.</param>
+/// <param name="Series">The columns.</param>
+internal sealed record Table(long[]? Times, IReadOnlyList<Series> Series)
+{
+    public int Rows => Times?.Length ?? Series[0].Values.Length;
+
+    public string[] Names => [.. Series.Select(series => series.Name)];
+
+    public double[][] Columns => [.. Series.Select(series => series.Values)];
+
+    public static double[] Missing(int rows)
+    {
+        var values = GC.AllocateUninitializedArray<double>(rows);
+        values.AsSpan().Fill(double.NaN);
+        return values;
+    }
+
+    public static string Label(long time) => Label(time, time % TimeSpan.TicksPerDay != 0);
+
+    /// <summary>ISO dates that sort ordinally.</summary>
+    public string[]? Labels()
+    {
+        var withTime = Times is not null && Array.Exists(Times, time => time % TimeSpan.TicksPerDay != 0);
+        return Times is null ? null : Array.ConvertAll(Times, time => Label(time, withTime));
+    }
+
+    /// <summary>A row's place, for a message.</summary>
+    public string Where(int row) => Times is null ? $"in row {row + 1}" : $"on {Label(Times[row])}";
+
+    public Table Take(int[] rows) => new(
+        Times is null ? null : Pick(Times, rows), [.. Series.Select(series => series with { Values = Pick(series.Values, rows) })]);
+
+    private static T[] Pick<T>(T[] values, int[] rows)
+    {
+        var picked = new T[rows.Length];
+        for (var t = 0; t < rows.Length; t++)
+        {
+            picked[t] = values[rows[t]];
+        }
+
+        return picked;
+    }
+
+    private static string Label(long time, bool withTime) => withTime
+        ? new DateTime(time).ToString("yyyy-MM-ddTHH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture)
+        : DateOnly.FromDateTime(new DateTime(time)).ToString("O", CultureInfo.InvariantCulture);
+}

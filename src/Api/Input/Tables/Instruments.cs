@@ -1,0 +1,164 @@
+using DccService.Api.Input.Cells;
+using DccService.Engine.Data;
+
+namespace DccService.Api.Input.Tables;
+
+/// <summary>A column to read, and the instrument that its heading names; empty if it names none.</summary>
+internal sealed record Pick(Column Column, string Instrument);
+
+/// <summary>Decides whether columns are assets, or fields of fewer assets, and then which field to take.</summary>
+internal sealed class Instruments(Layout layout, ReadContext context)
+{
+    public List<Pick> Choose(Column[] columns, bool newestFirst)
+    {
+        List<Named> named = [.. columns.Select(column => new Named(column, FieldName.Of(column)))];
+        if (context.Options.Column is { } asked)
+        {
+            return Report(Asked(named, asked), named, isSure: true);
+        }
+
+        var titles = columns.Select(column => column.Title).ToHashSet(StringComparer.OrdinalIgnoreCase);
+        if (context.Wanted?.All(titles.Contains) == true)
+        {
+            return named.ConvertAll(column => new Pick(column.Column, column.Column.Title));
+        }
+
+        var groups = named.GroupBy(column => column.Name.Instrument, StringComparer.OrdinalIgnoreCase).Select(Enumerable.ToList).ToList();
+        var instruments = groups.FindAll(group => AreFields(group, columns.Length));
+        if (instruments.Find(group => group[0].Name.Instrument == "") is { } only)
+        {
+            return Report([new Pick(Best(only, isLong: false), "")], named, isSure: HasRange(only) && instruments.Count == 1);
+        }
+
+        if (instruments.Count > 0)
+        {
+            // A lone heading such as "Volume (BTC)" among them is one more field, where "SPX" is one more asset.
+            var picks = groups.SelectMany(group => instruments.Contains(group)
+                ? [new Pick(Best(group, isLong: false), group[0].Name.Instrument)]
+                : group.Where(column => column.MayBeValue || column.Name is { Instrument: "", IsSure: false }).Select(AsAsset));
+            return Report([.. picks], named, isSure: instruments.TrueForAll(HasRange));
+        }
+
+        if (columns.Length <= Bars.MostColumns && Bars.FindClose(Previews(columns, newestFirst)) is { } close)
+        {
+            return Report([new Pick(columns[close], "")], named, isSure: false);
+        }
+
+        var assets = named.FindAll(column => column.Name is not { Instrument: "", Field: Field.Volume or Field.Change, IsSure: true });
+        return assets.Count == named.Count || assets.Count == 0
+            ? named.ConvertAll(AsAsset)
+            : Report(assets.ConvertAll(AsAsset), named, isSure: false);
+    }
+
+    /// <summary>The column of a long table that holds the values.</summary>
+    public Column ChooseOne(IEnumerable<Column> columns)
+    {
+        List<Named> named = [.. columns.Select(column => new Named(column, FieldName.Of(column.Heading)))];
+        if (context.Options.Column is { } asked)
+        {
+            return Asked(named, asked)[0].Column;
+        }
+
+        var known = named.FindAll(column => column.Name is { IsValue: true, Instrument: "" });
+        var possible = named.FindAll(column => column.MayBeValue && column.Column.Role != Role.Empty);
+        return known.Count > 0 ? Best(known, isLong: true)
+            : possible is [var only] ? only.Column
+            : throw DccException.Uncomputable(
+                "ambiguousColumn",
+                "The table has a row per date and asset, and it is unclear which column holds the prices or returns. " +
+                $"Set data.column to one of {Titles(named)}.",
+                "data.column");
+    }
+
+    private static Pick AsAsset(Named named) => new(named.Column, named switch
+    {
+        { Column.Instrument: not "", Name.Field: not Field.None } => named.Column.Instrument,
+        { Column: { Instrument: "", Heading: "" } } => "",
+        _ => named.Column.Title,
+    });
+
+    private static bool HasRange(List<Named> group) =>
+        group.Exists(column => column.Name.Field == Field.High) && group.Exists(column => column.Name.Field == Field.Low);
+
+    private static string Titles(IEnumerable<Named> columns) => Spelling.List([.. columns.Select(column => column.Column.Title)]);
+
+    private static List<Pick> Asked(List<Named> columns, string asked)
+    {
+        var field = Vocabulary.FieldOf(asked);
+        var found = columns.FindAll(column => column.Column.IsCalled(asked)) is { Count: > 0 } exact
+            ? exact
+            : columns.FindAll(column => field != Field.None && column.Name.Field == field);
+        return found.Count > 0
+            ? found.ConvertAll(one => new Pick(one.Column, one.Name.Field == Field.None ? one.Column.Instrument : one.Name.Instrument))
+            : throw DccException.Malformed(
+                "unknownColumn", $"No column of numbers is called '{asked}'. Set data.column to one of {Titles(columns)}.", "data.column");
+    }
+
+    private double[][] Previews(Column[] columns, bool newestFirst) =>
+        [.. columns.Select(layout.Preview).Select(values => newestFirst ? [.. Enumerable.Reverse(values)] : values)];
+
+    /// <summary>Words that no ticker has settle it. Short ones, which tickers may have, count only if the numbers agree.</summary>
+    private bool AreFields(List<Named> group, int allColumns)
+    {
+        var names = group.ConvertAll(column => column.Name);
+        var hasVolume = names.Exists(name => name is { Field: Field.Volume, IsSure: true });
+        if (names.TrueForAll(name => name.Field == names[0].Field))
+        {
+            return false;
+        }
+
+        // AAPL beside "AAPL Volume" or AAPL_ret.
+        if (names.Exists(name => name is { IsValue: true, IsSure: true })
+            || (names.Exists(name => name.Field == Field.None) && (hasVolume || names.Exists(name => name.Field == Field.Return))))
+        {
+            return true;
+        }
+
+        double[]? Preview(Field field) => group.Find(column => column.Name.Field == field) is { } found ? layout.Preview(found.Column) : null;
+        if ((Preview(Field.Close) ?? Preview(Field.Price) ?? Preview(Field.Mid) ?? Preview(Field.Bid)) is not { } price
+            || price.Count(value => value <= 0) >= 0.1 * price.Length)
+        {
+            return false;
+        }
+
+        var (low, high) = (Preview(Field.Low) ?? Preview(Field.Bid), Preview(Field.High) ?? Preview(Field.Ask));
+        return (low is not null && high is not null && Bars.Within(price, low, high) && Bars.AreNear(low, high))
+            || (hasVolume && group.Count == allColumns)
+            || Preview(Field.Return)?.Any(value => value < 0) == true
+            || (Preview(Field.Volume) is { } volume && Bars.IsVolume(volume));
+    }
+
+    private Column Best(List<Named> group, bool isLong)
+    {
+        // Where there are bars the close is the instrument's own figure, and a return is somebody's addition.
+        var returnRank = context.Kind == DataKind.Returns ? -1 : context.Kind == DataKind.Prices || (!isLong && HasRange(group)) ? 1 : 0;
+        var ranked = group.Where(column => column.MayBeValue)
+            .OrderBy(column => (column.Column.Role == Role.Empty, column.Name.Field == Field.Return ? returnRank : 0, column.Name.Field))
+            .Select(column => column.Column).ToList();
+        return ranked is [var first, var second, ..] && first.Title == second.Title
+            ? throw DccException.Malformed(
+                "duplicateAsset", $"Several columns are called '{first.Title}'. Put each asset's name in its heading.", "data")
+            : ranked[0];
+    }
+
+    private List<Pick> Report(List<Pick> picks, List<Named> all, bool isSure)
+    {
+        context.File = context.File with { Shape = TableShape.FieldsPerAsset };
+        if (!isSure)
+        {
+            var taken = picks.Select(pick => pick.Column).ToHashSet();
+            context.Warn(
+                "columnChosen",
+                $"The values were taken from {Titles(all.Where(column => taken.Contains(column.Column)))}, and not from " +
+                $"{Titles(all.Where(column => !taken.Contains(column.Column)))}, which seem to be other figures of the same " +
+                "instrument. To take another column set data.column; if they are assets, name them in data.select.");
+        }
+
+        return picks;
+    }
+
+    private sealed record Named(Column Column, FieldName Name)
+    {
+        public bool MayBeValue => Name.IsValue || Name.Field == Field.None;
+    }
+}

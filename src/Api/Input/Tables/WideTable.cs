@@ -1,0 +1,86 @@
+using DccService.Api.Input.Cells;
+using DccService.Api.Input.Panels;
+
+namespace DccService.Api.Input.Tables;
+
+/// <summary>Reads a table that has a row per period.</summary>
+internal static class WideTable
+{
+    /// <summary>A table for each column of dates, or one if there is none.</summary>
+    public static List<(Table Table, Column[] Columns)> Read(Layout layout, ReadContext context)
+    {
+        context.Limits.CheckPeriods(layout.Rows.Count);
+        if (layout.Dates.Length <= 1)
+        {
+            return [Read(layout, layout.Dates.FirstOrDefault(), layout.Values, layout.Rows, context)];
+        }
+
+        context.Limits.CheckValuesIn((long)layout.Rows.Count * layout.Dates.Length);
+        var ends = layout.Dates.Skip(1).Select(date => date.Index).Append(layout.Columns.Length);
+        return
+        [
+            .. from block in layout.Dates.Zip(ends)
+               let columns = Array.FindAll(layout.Values, column => column.Index > block.First.Index && column.Index < block.Second)
+               let rows = RowsOf(layout, block.First, columns)
+               where columns.Length > 0 && rows.Count > 0
+               select Read(layout, block.First, columns, rows, context),
+        ];
+    }
+
+    private static (Table, Column[]) Read(Layout layout, DateColumn? date, Column[] columns, List<int> rows, ReadContext context)
+    {
+        var times = date is null ? null : layout.Times(date, rows);
+        var picks = new Instruments(layout, context).Choose(columns, context.File.NewestFirst);
+        var isAlone = picks.Count == 1 && layout.Dates.Length <= 1;
+        if (!isAlone && picks.TrueForAll(pick => pick.Instrument != ""))
+        {
+            picks = picks.FindAll(pick => context.Wants(pick.Instrument));
+        }
+
+        var names = picks.Select(pick => pick.Instrument).Where(name => name != "");
+        if (names.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is { } twice)
+        {
+            throw DccException.Malformed("duplicateAsset", $"Several columns are called '{twice}'. Give each a name of its own.", "data");
+        }
+
+        Column[] taken = [.. picks.Select(pick => pick.Column)];
+        var series = layout.Parse(taken, rows, lettersAreMissing: isAlone && FieldName.Of(taken[0]).Field == Field.Return);
+        series = isAlone
+            ? [NamedAlone(series[0], picks[0], layout, context)]
+            : [.. picks.Zip(series, (pick, one) => one with
+            {
+                Name = pick.Instrument != "" ? pick.Instrument : $"asset{Array.IndexOf(layout.Values, pick.Column) + 1}",
+                Anonymous = pick.Instrument == "",
+            })];
+        return (Chronology.Sort(new Table(times, series), context), taken);
+    }
+
+    /// <summary>A file of one instrument may name it in a heading, in a column of tickers, or only in its own name.</summary>
+    private static Series NamedAlone(Series series, Pick pick, Layout layout, ReadContext context)
+    {
+        var isGeneric = pick.Instrument == "" || NumberCell.IsCurrency(pick.Instrument) && pick.Instrument != pick.Column.Title
+            || (FieldName.Of(pick.Instrument) is { Instrument: "" } field && (field.IsSure || pick.Instrument.Any(char.IsLower)));
+        var ticker = layout.Columns.Where(column => column.Index != pick.Column.Index && Vocabulary.IsTicker(column.Heading))
+            .Select(column => layout.Grid.Text(layout.Rows[^1], column.Index)).FirstOrDefault(text => text != "");
+        var file = Path.GetFileNameWithoutExtension(context.File.Name) is { Length: > 0 } stem ? stem : null;
+        var heading = pick.Column.Heading != "" ? pick.Column.Title : null;
+        return series with
+        {
+            Name = isGeneric ? ticker ?? file ?? heading ?? "asset1" : pick.Instrument,
+            Anonymous = isGeneric && ticker is null,
+            Heading = heading,
+            File = file,
+        };
+    }
+
+    /// <summary>Tables side by side may differ in length, but a value never stands without its date.</summary>
+    private static List<int> RowsOf(Layout layout, DateColumn date, Column[] columns)
+    {
+        var rows = layout.Rows.ToLookup(row => date.TryRead(row, out _));
+        var stray = rows[false].FirstOrDefault(row => columns.Any(column => NumberCell.IsNumber(layout.Grid[row, column.Index])), -1);
+        return stray < 0 ? [.. rows[true]] : throw DccException.Malformed(
+            "invalidDate",
+            $"Line {layout.Grid.Line(stray)} has a value of '{columns[0].Title}' but no date in column {date.Index + 1}. Correct it.",
+            "data");
+    }
+}

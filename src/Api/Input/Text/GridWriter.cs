@@ -1,0 +1,34 @@
+using System.Buffers;
+
+namespace DccService.Api.Input.Text;
+
+/// <summary>Builds a grid cell by cell, so that a sheet or a table on its side is read by the same code as a text file.</summary>
+internal sealed class GridWriter(Limits limits)
+{
+    private readonly ArrayBufferWriter<byte> text = new();
+    private bool midRow;
+
+    public void Add(ReadOnlySpan<byte> cell)
+    {
+        limits.CheckBytes(text.WrittenCount + cell.Length + 1L, "Unpacked, the upload");
+        text.Write(midRow ? "\t"u8 : []);
+        var copy = text.GetSpan(cell.Length)[..cell.Length];
+        for (var at = 0; at < cell.Length; at++)
+        {
+            copy[at] = cell[at] is (byte)'\t' or (byte)'\r' or (byte)'\n' ? (byte)' ' : cell[at];
+        }
+
+        text.Advance(cell.Length);
+        midRow = true;
+    }
+
+    public void EndRow()
+    {
+        text.Write("\n"u8);
+        midRow = false;
+    }
+
+    public Grid ToGrid() => new(text.WrittenMemory, (byte)'\t', limits);
+
+    public ReadOnlyMemory<byte> ToText() => text.WrittenMemory;
+}
