@@ -54,7 +54,7 @@ internal static class JsonRows
                 }
 
                 at += length;
-                at += Peek(json, ref at) == ',' ? 1 : 0;
+                at = Peek(json, ref at) == ',' ? at + 1 : at;
             }
 
             if (count != width)

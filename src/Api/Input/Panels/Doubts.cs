@@ -8,8 +8,8 @@ internal static class Doubts
     private const int LongRun = 10;
     private const int MostWarnings = 10;
 
-    /// <summary>A three-for-two split, the smallest common one, takes a third off the price.</summary>
-    private const double SmallestSplit = 0.3;
+    /// <summary>A log return that about halves or doubles the price. Smaller ones are suspect only if they match a split.</summary>
+    private const double Drastic = 0.6;
 
     /// <summary>In typical sizes. A move under this is one of the asset's bad days, however large.</summary>
     private const double Outlying = 12;
@@ -64,17 +64,17 @@ internal static class Doubts
 
     private static string? Jump(ReturnPanel panel, int asset, double size)
     {
-        var (returns, largest, at) = (panel.Columns[asset], 0.0, 0);
+        var scale = UnitsGuess.Scale(panel.Origin.Units) ?? 1;
+        var (returns, largest, at) = (panel.Columns[asset], Outlying * size, -1);
         for (var t = 0; t < returns.Length; t++)
         {
-            if (Math.Abs(returns[t]) > largest)
+            if (Math.Abs(returns[t]) > largest && IsSplitSized(returns[t] / scale, size / scale, panel.Origin.Kind))
             {
                 (largest, at) = (Math.Abs(returns[t]), t);
             }
         }
 
-        var scale = UnitsGuess.Scale(panel.Origin.Units) ?? 1;
-        if (largest < Math.Max(SmallestSplit * scale, Outlying * size))
+        if (at < 0)
         {
             return null;
         }
@@ -84,6 +84,13 @@ internal static class Doubts
             : $"'{panel.Assets[asset]}' has a return of {returns[at]:G3}";
         return $"{move} {Where(panel, at)}. If that jump is an unadjusted split or a slip, and no real move, correct it: " +
             "one such value can dominate the fit.";
+    }
+
+    /// <summary>Three for two, or two for one, give or take the day's own move. Returns that were sent may be simple ones.</summary>
+    private static bool IsSplitSized(double move, double size, DataKind kind)
+    {
+        double[] splits = kind == DataKind.Prices ? [-Math.Log(1.5)] : [-Math.Log(1.5), -1 / 3.0, -0.5];
+        return Math.Abs(move) >= Drastic || splits.Any(split => Math.Abs(move - split) <= 2 * size) || Math.Abs(move) > Math.Max(0.3, 40 * size);
     }
 
     private static void MixedUnits(ReturnPanel panel, double[] sizes, ReadContext context)
