@@ -19,6 +19,7 @@ try
     app.UseMonitoring();
     app.UseMiddleware<ProblemMiddleware>();
     app.UseSecurity();
+    app.UseRequestDecompression();
     app.MapMonitoring();
     if (options.Role != Role.Worker)
     {

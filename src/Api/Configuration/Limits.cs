@@ -73,6 +73,35 @@ internal sealed record Limits
 
     public void CheckOrder(int? lags, string field) => Check(nameof(Order), Order, lags ?? 0, field + " asks for", "lags", field);
 
+    /// <summary>Checks every order in a model, which stands at this field of the request.</summary>
+    public void CheckOrders(Model? model, string field = "model")
+    {
+        CheckLags(model?.MeanOrder, model?.VarianceOrder, field);
+        CheckOrder(model?.CorrelationOrder?.Arch, $"{field}.correlationOrder.arch");
+        CheckOrder(model?.CorrelationOrder?.Garch, $"{field}.correlationOrder.garch");
+        foreach (var (asset, margin) in model?.Margins?.AsEnumerable() ?? [])
+        {
+            CheckLags(margin.MeanOrder, margin.VarianceOrder, $"{field}.margins.{asset}");
+        }
+
+        void CheckLags(MeanOrder? mean, LagOrder? variance, string owner)
+        {
+            CheckOrder(mean?.Ar, $"{owner}.meanOrder.ar");
+            CheckOrder(mean?.Ma, $"{owner}.meanOrder.ma");
+            CheckOrder(variance?.Arch, $"{owner}.varianceOrder.arch");
+            CheckOrder(variance?.Garch, $"{owner}.varianceOrder.garch");
+        }
+    }
+
+    /// <summary>Checks the size of include=path.</summary>
+    public void CheckPath(IReadOnlyList<AnswerPart>? include, int periods, int assets)
+    {
+        if (include?.Contains(AnswerPart.Path) == true)
+        {
+            CheckValuesOut((double)periods * assets * (assets + 2), "a correlation matrix for each of the periods", "include");
+        }
+    }
+
     public IEnumerable<string> Faults() =>
     [
         .. Setting.Within("Dcc:Limits:BodyBytes", BodyBytes, 1, Array.MaxLength - 1),

@@ -11,6 +11,7 @@ internal static class EndpointSetup
         builder.WebHost.ConfigureKestrel(kestrel => kestrel.Limits.MaxRequestBodySize = null);
         builder.Services
             .ConfigureHttpJsonOptions(json => Wire.Configure(json.SerializerOptions))
+            .AddRequestDecompression()
             .AddSingleton<Admission>()
             .AddSingleton<WorkerPool>()
             .AddSingleton<OperationRunner>()

@@ -37,6 +37,18 @@ internal sealed class OperationHandler(
     private static bool PrefersAsync(HttpRequest request) => request.Headers.GetCommaSeparatedValues("Prefer")
         .Any(preference => preference.Split(';')[0].Trim().Equals("respond-async", StringComparison.OrdinalIgnoreCase));
 
+    private static async ValueTask<int> ReadSomeAsync(HttpContext context, Memory<byte> buffer)
+    {
+        try
+        {
+            return await context.Request.Body.ReadAsync(buffer, context.RequestAborted);
+        }
+        catch (Exception exception) when (exception is InvalidDataException or InvalidOperationException)
+        {
+            throw DccException.Malformed("invalidEncoding", "The body is not compressed as its Content-Encoding says. Correct either.");
+        }
+    }
+
     private async Task<ReadOnlyMemory<byte>> ReadBodyAsync(HttpContext context, Admission.Ticket ticket)
     {
         // The spare byte lets the read that finds the end fit without growing the buffer.
@@ -55,7 +67,7 @@ internal sealed class OperationHandler(
                 buffer = larger;
             }
 
-            var read = await context.Request.Body.ReadAsync(buffer.AsMemory(length), context.RequestAborted);
+            var read = await ReadSomeAsync(context, buffer.AsMemory(length));
             if (read == 0)
             {
                 return buffer.AsMemory(0, length);
