@@ -36,6 +36,12 @@ internal sealed class AnswerFormats(IEnumerable<IAnswerFormat> formats)
             return response.WriteAsJsonAsync(answer, answer.GetType(), Wire.Json, context.RequestAborted);
         }
 
+        // A table has no room for the warnings, and they must not be lost in silence.
+        if (answer is Answer { Warnings: [_, ..] warnings })
+        {
+            response.Headers["Dcc-Warnings"] = string.Join(", ", warnings.Select(warning => warning.Code).Distinct());
+        }
+
         response.ContentType = format.MediaType + "; charset=utf-8";
         return format.WriteAsync(answer, response.Body, context.RequestAborted);
     }

@@ -1,3 +1,4 @@
+using DccService.Api.Endpoints.Csv;
 using DccService.Api.Security;
 using DccService.Api.Workers;
 
@@ -16,6 +17,7 @@ internal static class EndpointSetup
             .AddSingleton<WorkerPool>()
             .AddSingleton<OperationRunner>()
             .AddSingleton<AnswerFormats>()
+            .AddSingleton<IAnswerFormat, CsvFormat>()
             .AddSingleton<OperationHandler>();
     }
 

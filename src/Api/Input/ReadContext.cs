@@ -6,6 +6,9 @@ namespace DccService.Api.Input;
 /// <summary>What the stages of one reading share: the caller's options going in, and the findings coming out.</summary>
 internal sealed class ReadContext(ReturnData options, Call call, StateOrigin? state)
 {
+    /// <summary>A thousand files with one quirk need not say so a thousand times.</summary>
+    private const int MostOfAKind = 20;
+
     private HashSet<string>? foldedWanted;
 
     public ReturnData Options => options;
@@ -46,7 +49,13 @@ internal sealed class ReadContext(ReturnData options, Call call, StateOrigin? st
         return false;
     }
 
-    public void Warn(string code, string message, string? asset = null) => Warnings.Add(new Warning(code, InFile(message), asset));
+    public void Warn(string code, string message, string? asset = null)
+    {
+        if (Warnings.Count(warning => warning.Code == code) < MostOfAKind)
+        {
+            Warnings.Add(new Warning(code, InFile(message), asset));
+        }
+    }
 
     public string InFile(string message) => File.Name is null ? message : $"In '{File.Name}': {message}";
 }

@@ -28,7 +28,7 @@ internal static class DateNumber
         var yearFirst = format is null or { Order: DateOrder.YearFirst };
         DateCell? found = digits switch
         {
-            _ when Math.Abs(number - whole) >= 1 => null,
+            _ when Math.Abs(number - whole) >= 1 || number < whole => null,
             5 => DateCell.Of(SerialEpoch.AddSeconds(Math.Round(number * TimeSpan.SecondsPerDay))), // a spreadsheet's serial
             9 or 10 => DateCell.Of(DateTime.UnixEpoch.AddSeconds(number)),
             _ when number != whole => null,
@@ -40,6 +40,8 @@ internal static class DateNumber
             12 when whole / 100_000_000 is >= 1900 and < 2100 => WithTime(whole * 100),
             12 or 13 => DateCell.Of(DateTime.UnixEpoch.AddMilliseconds(whole)),
             14 => WithTime(whole),
+            16 => DateCell.Of(DateTime.UnixEpoch.AddTicks(whole * TimeSpan.TicksPerMicrosecond)),
+            18 or 19 => DateCell.Of(DateTime.UnixEpoch.AddTicks(whole / TimeSpan.NanosecondsPerTick)),
             _ => null,
         };
         date = found.GetValueOrDefault();

@@ -18,7 +18,7 @@ internal ref struct DateText(ReadOnlySpan<byte> text)
 
     public static bool TryParse(ReadOnlySpan<byte> cell, out DateCell date)
     {
-        var found = cell.Length is >= 5 and <= DateCell.LongestText ? new DateText(cell).Read() : null;
+        var found = Iso(cell) ?? (cell.Length is >= 5 and <= DateCell.LongestText ? new DateText(cell).Read() : null);
         date = found.GetValueOrDefault();
         return found is not null && (date.Form == DateForm.Settled
             ? date.Day(DateOrder.YearFirst) is not null
@@ -32,6 +32,12 @@ internal ref struct DateText(ReadOnlySpan<byte> text)
         var hour = reader.ReadNumber();
         return hour.Digits is 1 or 2 && reader.Next == ':' && reader.ReadTime(hour.Value) && reader.at == cell.Length ? reader.time : null;
     }
+
+    /// <summary>A short cut for the commonest notation.</summary>
+    private static DateCell? Iso(ReadOnlySpan<byte> cell) => cell is [_, _, _, _, (byte)'-', _, _, (byte)'-', _, _]
+        && short.TryParse(cell[..4], out var year) && short.TryParse(cell[5..7], out var month) && short.TryParse(cell[8..], out var day)
+        ? new DateCell(year, month, day)
+        : null;
 
     private DateCell? Read()
     {

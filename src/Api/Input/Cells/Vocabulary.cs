@@ -14,7 +14,7 @@ internal enum Field
     High,
     Low,
     Volume,
-    Change,
+    Other,
     None,
 }
 
@@ -44,7 +44,7 @@ internal static class Vocabulary
             "dusuk минимум мин 最低 最低价 最低價 安値 저가"),
         (Field.Volume, "volume v vol totalvolume tradingvolume pxvolume turnover sharestraded volumen umsatz volym wolumen hacim " +
             "объем объём 成交量 出来高 거래량"),
-        (Field.Change, "change chg pctchange changepct percentchange netchange"),
+        (Field.Other, "change chg pctchange changepct percentchange netchange dividends stocksplits marketcap openinterest"),
     }.SelectMany(entry => entry.Words.Split(' ').Select(word => (word, entry.Field))).ToDictionary();
 
     private static readonly HashSet<string> Dates = Set(
@@ -65,6 +65,9 @@ internal static class Vocabulary
     public static Field FieldOf(string heading) => Fields.GetValueOrDefault(CellText.Fold(heading), Field.None);
 
     public static bool IsDate(string heading) => Dates.Contains(CellText.Fold(heading).TrimEnd("0123456789".ToCharArray()));
+
+    /// <summary>Whether a word for a date, such as DAY or DATA, is written as a ticker would be.</summary>
+    public static bool MayBeTicker(string heading) => heading is { Length: <= 4 } and not "DATE" && heading.All(char.IsAsciiLetterUpper);
 
     public static bool IsYear(string heading) => CellText.Fold(heading) is "year" or "yr" or "yyyy" or "jahr" or "annee" or "ano";
 

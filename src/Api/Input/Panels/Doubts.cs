@@ -1,3 +1,4 @@
+using DccService.Api.Input.Text;
 using DccService.Engine.Data;
 
 namespace DccService.Api.Input.Panels;
@@ -29,23 +30,23 @@ internal static class Doubts
     }
 
     public static void Jumps(ReturnPanel panel, double[] sizes, ReadContext context) =>
-        EachAsset(panel, "possibleSplit", asset => Jump(panel, asset, sizes[asset]), context);
+        EachAsset(panel, "possibleSplit", asset => Jump(panel, asset, sizes), context);
 
-    private static void EachAsset(ReturnPanel panel, string code, Func<int, string?> finding, ReadContext context)
+    private static void EachAsset(ReturnPanel panel, string code, Func<int, Finding?> find, ReadContext context)
     {
-        var found = panel.Assets.Select((name, asset) => (Name: name, Message: finding(asset))).Where(one => one.Message != null).ToList();
-        foreach (var (name, message) in found.Take(MostWarnings))
+        var found = Enumerable.Range(0, panel.Assets.Count).Select(find).OfType<Finding>().OrderByDescending(one => one.Size).ToList();
+        foreach (var finding in found.Take(MostWarnings))
         {
-            context.Warn(code, message!, name);
+            context.Warn(code, finding.Message, finding.Asset);
         }
 
         if (found.Count > MostWarnings)
         {
-            context.Warn(code, $"The same goes for {Spelling.List([.. found.Skip(MostWarnings).Select(one => one.Name)], 100)}.");
+            context.Warn(code, $"The same goes for {Spelling.List([.. found.Skip(MostWarnings).Select(one => one.Asset)], 100)}.");
         }
     }
 
-    private static string? ZeroRun(ReturnPanel panel, int asset)
+    private static Finding? ZeroRun(ReturnPanel panel, int asset)
     {
         var (returns, run, longest, end) = (panel.Columns[asset], 0, 0, 0);
         for (var t = 0; t < returns.Length; t++)
@@ -57,18 +58,21 @@ internal static class Doubts
             }
         }
 
-        return longest < LongRun ? null
-            : $"'{panel.Assets[asset]}' has {longest} zero returns in a row, ending {Where(panel, end)}. Stale or filled-in prices " +
-              "make its volatility too low: leave such cells empty.";
+        return longest < LongRun ? null : new Finding(
+            panel.Assets[asset],
+            longest,
+            $"'{panel.Assets[asset]}' has {longest} zero returns in a row, ending {Where(panel, end)}. Stale or filled-in prices " +
+            "make its volatility too low: leave such cells empty.");
     }
 
-    private static string? Jump(ReturnPanel panel, int asset, double size)
+    private static Finding? Jump(ReturnPanel panel, int asset, double[] sizes)
     {
-        var scale = UnitsGuess.Scale(panel.Origin.Units) ?? 1;
+        var (size, scale) = (sizes[asset], UnitsGuess.Scale(panel.Origin.Units) ?? 1);
         var (returns, largest, at) = (panel.Columns[asset], Outlying * size, -1);
         for (var t = 0; t < returns.Length; t++)
         {
-            if (Math.Abs(returns[t]) > largest && IsSplitSized(returns[t] / scale, size / scale, panel.Origin.Kind))
+            if (Math.Abs(returns[t]) > largest && IsSplitSized(returns[t] / scale, size / scale, panel.Origin.Kind)
+                && (Math.Abs(returns[t]) > scale || !IsCrash(panel, t, sizes)))
             {
                 (largest, at) = (Math.Abs(returns[t]), t);
             }
@@ -82,9 +86,17 @@ internal static class Doubts
         var move = panel.Origin.Kind == DataKind.Prices
             ? $"The price of '{panel.Assets[asset]}' is multiplied by {Math.Exp(returns[at]):G3}"
             : $"'{panel.Assets[asset]}' has a return of {returns[at]:G3}";
-        return $"{move} {Where(panel, at)}. If that jump is an unadjusted split or a slip, and no real move, correct it: " +
-            "one such value can dominate the fit.";
+        return new Finding(
+            panel.Assets[asset],
+            largest,
+            $"{move} {Where(panel, at)}. If that jump is an unadjusted split or a slip, and no real move, correct it: " +
+            "one such value can dominate the fit.");
     }
+
+    /// <summary>A split is one asset's affair. When most of a market has a wild day, the moves are real.</summary>
+    private static bool IsCrash(ReturnPanel panel, int period, double[] sizes) =>
+        sizes.Length >= 5 && 2 * Sampling.Spread(sizes.Length, 50).Count(i => Math.Abs(panel.Columns[i][period]) > 2 * sizes[i])
+        > Math.Min(sizes.Length, 50);
 
     /// <summary>Three for two, or two for one, give or take the day's own move. Returns that were sent may be simple ones.</summary>
     private static bool IsSplitSized(double move, double size, DataKind kind)
@@ -122,4 +134,7 @@ internal static class Doubts
 
     private static string Where(ReturnPanel panel, int period) =>
         panel.Dates is { } dates ? $"on {dates[period]}" : $"in period {period + 1}";
+
+    /// <summary>The largest are reported first.</summary>
+    private sealed record Finding(string Asset, double Size, string Message);
 }

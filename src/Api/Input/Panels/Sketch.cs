@@ -61,7 +61,8 @@ internal sealed record Sketch(string Name, Look Look, bool IsTelling, double Siz
         var roughness = count < FewestForRoughness ? double.NaN : steps / spread;
         var look = steps == 0 ? Look.Flat
             : negatives == 0 && roughness > 1.1 && Math.Abs(mean - 1) < 0.05 && spread / count > 0.002 ? Look.GrossReturns
-            : roughness < 0.3 && negatives > count / 20 ? Look.Levels
+            : roughness < 0.5 && negatives > count / 20 ? Look.Levels
+            : negatives == 0 && roughness > 0.5 && steps > 0.12 * size ? Look.Unclear
             : 2 * near >= count - 1 && 4 * negatives <= count ? Look.Prices
             : negatives == 0 ? Look.Unclear
             : Look.Returns;

@@ -159,9 +159,9 @@ internal sealed class Body
     /// <summary>A date alone on its line is a title or a footer.</summary>
     private bool IsDated(int row)
     {
-        foreach (var date in dates)
+        for (var i = 0; i < dates.Length && dates[i].Index < grid.Count(row); i++)
         {
-            if (date.TryRead(row, out _))
+            if (dates[i].TryRead(row, out _))
             {
                 return grid.Count(row) > 1;
             }

@@ -25,7 +25,9 @@ internal sealed record DateColumn(Grid Grid, int Index, DateFormat? Format)
         bool IsNamed(DateColumn date) => columns[date.Index].IsHeaded(grid, Vocabulary.IsDate);
         bool Varies(DateColumn date) => columns[date.Index].Sample.DistinctBy(row => grid.Text(row, date.Index)).Skip(1).Any();
 
-        var found = columns.Select(column => Of(grid, column, format)).OfType<DateColumn>().ToList();
+        // A date or two in a column are those of a title.
+        var fewest = Math.Min(3, columns.Select(column => column.Sample.Length).DefaultIfEmpty().Max() / 2);
+        var found = columns.Where(column => column.Sample.Length >= fewest).Select(column => Of(grid, column, format)).OfType<DateColumn>().ToList();
         if (found.Count > 1)
         {
             // Side by side, each has numbers after it, and they are all headed as dates or all have as many.
@@ -74,7 +76,11 @@ internal sealed record DateColumn(Grid Grid, int Index, DateFormat? Format)
         var digits = column.Sample.Where(row => DateNumber.TryParse(grid[row, column.Index], format, out _))
             .Select(row => DateNumber.Digits(grid[row, column.Index])).ToList();
         var usual = digits.CountBy(count => count).MaxBy(count => count.Value).Key;
-        var isDate = column.IsHeaded(grid, usual == YearDigits ? Vocabulary.IsYear : Vocabulary.IsDate) || usual switch
+        bool SaysSo(string heading) => usual == YearDigits
+            ? Vocabulary.IsYear(heading)
+            : Vocabulary.IsDate(heading) && (usual != SerialDigits || !Vocabulary.MayBeTicker(heading));
+
+        var isDate = column.IsHeaded(grid, SaysSo) || usual switch
         {
             YearDigits => false,
             8 when column.Index == 0 => true,
@@ -92,8 +98,8 @@ internal sealed record DateColumn(Grid Grid, int Index, DateFormat? Format)
         var sampled = Steps(column);
         var adjacent = Steps(column with { Sample = [.. Enumerable.Range(first, Math.Min(40, grid.Rows - first))] });
         return sampled.Length >= 8
-            && sampled.Concat(adjacent).All(step => step * sampled[0] > 0)
-            && adjacent.All(step => Math.Abs(step) <= longestStep);
+            && sampled.All(step => step * sampled[0] > 0)
+            && adjacent.All(step => step * sampled[0] >= 0 && Math.Abs(step) <= longestStep);
 
         double[] Steps(Column cells) =>
             cells.SampledNumbers(grid) is var values ? [.. values.Zip(values.Skip(1), (a, b) => b - a).Where(double.IsFinite)] : [];

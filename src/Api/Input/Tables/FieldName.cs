@@ -10,6 +10,7 @@ namespace DccService.Api.Input.Tables;
 internal readonly record struct FieldName(string Instrument, Field Field, bool IsSure)
 {
     private const int LongestTicker = 4;
+    private const int LongestWord = 40;
 
     /// <summary>Whether the column can stand for the instrument.</summary>
     public bool IsValue => Field <= Field.Bid;
@@ -38,7 +39,8 @@ internal readonly record struct FieldName(string Instrument, Field Field, bool I
 
             foreach (var (instrument, word) in new[] { (heading[..cut], heading[cut..]), (heading[cut..], heading[..cut]) })
             {
-                if (CellText.Fold(word).Length is var length && length > longest && Named(instrument, word) is { } name)
+                if (word.Length <= LongestWord && CellText.Fold(word).Length is var length && length > longest
+                    && Named(instrument, word) is { } name)
                 {
                     (best, longest) = (name, length);
                 }

@@ -43,7 +43,7 @@ internal static class FileReader
         Workbook.Is(bytes.Span) ? Workbook.Read(bytes, context) : Delimiters.Split(TextDecoder.ToUtf8(bytes, context), context);
 
     private static bool IsOnlyHeadings(Grid grid, StateOrigin state) => grid.Rows <= 3 && Enumerable.Range(0, grid.Rows)
-        .SelectMany(row => Encoding.UTF8.GetString(grid.Source(row)).Split([',', ';', '\t', '"'], 100, StringSplitOptions.TrimEntries))
+        .SelectMany(row => CellText.Of(grid.Source(row)).Split([',', ';', '\t', '"'], StringSplitOptions.TrimEntries))
         .Any(cell => Vocabulary.IsDate(cell) || state.Fit.Assets.Contains(cell));
 
     /// <summary>The grid turned over, if its dates run along a row and down no column.</summary>

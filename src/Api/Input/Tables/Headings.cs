@@ -13,7 +13,12 @@ internal static class Headings
     {
         var widths = Sampling.Spread(body.Rows.Count, 15).Select(k => grid.Count(body.Rows[k])).Order().ToList();
         var width = widths[widths.Count / 2];
-        var above = Enumerable.Range(1, Math.Min(body.Top, MostRows)).Select(up => Cells(grid, body.Top - up, columns, width)).ToList();
+        var above = Enumerable.Range(1, Math.Min(body.Top, MostRows)).Select(up => Cells(grid, body.Top - up, width)).ToList();
+        if (above.Count > 0)
+        {
+            above[0] = Aligned(above[0], grid, columns, width);
+        }
+
         var rows = above.FindAll(row => 2 * row.Length >= width && values.Any(column => Says(row, column)));
         if (rows.Count == 0)
         {
@@ -71,30 +76,18 @@ internal static class Headings
         return filled;
     }
 
-    /// <summary>A row's texts, each above the column that it means.</summary>
-    private static string[] Cells(Grid grid, int row, Column[] columns, int width)
+    private static string[] Cells(Grid grid, int row, int width)
     {
-        var cells = Enumerable.Range(0, grid.Count(row)).Select(column => Unescaped(grid.Text(row, column))).ToList();
-        if (cells is ["#", _, ..] && cells.Count > width)
-        {
-            cells.RemoveAt(0);
-        }
-
-        // A space can part a date from its time, and R and pandas write no heading for the row names.
-        if (cells.Count == width - 1 && columns[width - 1].Role != Role.Empty)
-        {
-            if (columns[1].Role == Role.Time)
-            {
-                cells.Insert(1, "");
-            }
-            else if (!Vocabulary.IsDate(cells[0]) && (columns[0].Role != Role.Number || Counters.Rises(grid, columns[0])))
-            {
-                cells.Insert(0, "");
-            }
-        }
-
-        return [.. cells];
+        string[] cells = [.. Enumerable.Range(0, grid.Count(row)).Select(column => Unescaped(grid.Text(row, column)))];
+        return cells is ["#", _, ..] && cells.Length > width ? cells[1..] : cells;
     }
+
+    /// <summary>Headings are one short where a space parts a date from its time, or R or pandas left the row names unnamed.</summary>
+    private static string[] Aligned(string[] row, Grid grid, Column[] columns, int width) =>
+        row.Length != width - 1 || columns[width - 1].Role == Role.Empty ? row
+        : columns[1].Role == Role.Time ? [row[0], "", .. row[1..]]
+        : !Vocabulary.IsDate(row[0]) && (columns[0].Role != Role.Number || Counters.Rises(grid, columns[0])) ? ["", .. row]
+        : row;
 
     /// <summary>Without the mark of a comment, or the apostrophe that keeps a spreadsheet from seeing a formula.</summary>
     private static string Unescaped(string text) => text switch

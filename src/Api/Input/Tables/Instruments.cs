@@ -24,7 +24,7 @@ internal sealed class Instruments(Layout layout, ReadContext context)
         }
 
         var groups = named.GroupBy(column => column.Name.Instrument, StringComparer.OrdinalIgnoreCase).Select(Enumerable.ToList).ToList();
-        var instruments = groups.FindAll(group => AreFields(group, columns.Length));
+        var instruments = groups.FindAll(AreFields);
         if (instruments.Find(group => group[0].Name.Instrument == "") is { } only)
         {
             return Report([new Pick(Best(only, isLong: false), "")], named, isSure: HasRange(only) && instruments.Count == 1);
@@ -44,7 +44,15 @@ internal sealed class Instruments(Layout layout, ReadContext context)
             return Report([new Pick(columns[close], "")], named, isSure: false);
         }
 
-        var assets = named.FindAll(column => column.Name is not { Instrument: "", Field: Field.Volume or Field.Change, IsSure: true });
+        var assets = named.FindAll(column => column.Name is not { Instrument: "", Field: Field.Volume or Field.Other, IsSure: true });
+        if (assets.Count > 1 && assets.Find(column => column.Name is { Instrument: "", Field: Field.Close or Field.AdjustedClose, IsSure: true }) is { } lone)
+        {
+            context.Warn(
+                "columnChosen",
+                $"'{lone.Column.Title}' and the columns beside it were all read as assets. If those only describe it, " +
+                $"set data.column to {lone.Column.Title}.");
+        }
+
         return assets.Count == named.Count || assets.Count == 0
             ? named.ConvertAll(AsAsset)
             : Report(assets.ConvertAll(AsAsset), named, isSure: false);
@@ -97,33 +105,36 @@ internal sealed class Instruments(Layout layout, ReadContext context)
     private double[][] Previews(Column[] columns, bool newestFirst) =>
         [.. columns.Select(layout.Preview).Select(values => newestFirst ? [.. Enumerable.Reverse(values)] : values)];
 
-    /// <summary>Words that no ticker has settle it. Short ones, which tickers may have, count only if the numbers agree.</summary>
-    private bool AreFields(List<Named> group, int allColumns)
+    /// <summary>Words that name no asset settle it. Those that may, such as LOW or Value, count only if the numbers agree.</summary>
+    private bool AreFields(List<Named> group)
     {
         var names = group.ConvertAll(column => column.Name);
-        var hasVolume = names.Exists(name => name is { Field: Field.Volume, IsSure: true });
-        if (names.TrueForAll(name => name.Field == names[0].Field))
+        var sure = names.Where(name => name.IsSure).Select(name => name.Field).ToHashSet();
+        var hasExtras = sure.Contains(Field.Volume) || sure.Contains(Field.Other);
+        if (names.TrueForAll(name => name.Field == names[0].Field) || !group.Exists(column => column.MayBeValue))
         {
             return false;
         }
 
-        // AAPL beside "AAPL Volume" or AAPL_ret.
-        if (names.Exists(name => name is { IsValue: true, IsSure: true })
-            || (names.Exists(name => name.Field == Field.None) && (hasVolume || names.Exists(name => name.Field == Field.Return))))
+        // The last is AAPL beside "AAPL Volume" or AAPL_ret.
+        if (sure.Count > 1 || sure.Contains(Field.Close) || sure.Contains(Field.AdjustedClose)
+            || (names.Exists(name => name.Field == Field.None) && (hasExtras || names.Exists(name => name.Field == Field.Return))))
         {
             return true;
         }
 
-        double[]? Preview(Field field) => group.Find(column => column.Name.Field == field) is { } found ? layout.Preview(found.Column) : null;
-        if ((Preview(Field.Close) ?? Preview(Field.Price) ?? Preview(Field.Mid) ?? Preview(Field.Bid)) is not { } price
-            || price.Count(value => value <= 0) >= 0.1 * price.Length)
+        double[]? Preview(params Field[] fields) => fields.Select(field => group.Find(column => column.Name.Field == field))
+            .OfType<Named>().Select(found => layout.Preview(found.Column)).FirstOrDefault();
+
+        if (Preview(Field.Close, Field.Price, Field.Mid, Field.Bid) is not { } price || price.Count(value => value <= 0) >= 0.1 * price.Length)
         {
             return false;
         }
 
-        var (low, high) = (Preview(Field.Low) ?? Preview(Field.Bid), Preview(Field.High) ?? Preview(Field.Ask));
-        return (low is not null && high is not null && Bars.Within(price, low, high) && Bars.AreNear(low, high))
-            || (hasVolume && group.Count == allColumns)
+        var (low, high) = (Preview(Field.Low, Field.Bid), Preview(Field.High, Field.Ask));
+        return hasExtras
+            || (low is not null && high is not null && Bars.Within(price, low, high) && Bars.AreNear(low, high))
+            || (sure.Contains(Field.Price) && Preview(Field.Open, Field.Bid) is { } other && Bars.AreNear(other, price))
             || Preview(Field.Return)?.Any(value => value < 0) == true
             || (Preview(Field.Volume) is { } volume && Bars.IsVolume(volume));
     }

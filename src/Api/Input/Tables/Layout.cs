@@ -15,6 +15,7 @@ internal sealed class Layout
         HasHeadings = Array.Exists(columns, column => column.Heading != "");
         Values = [.. columns.Where(column => HoldsValues(column) && !IsDate(column))];
         Values = Values.Length > 1 ? [.. Values.Where(column => !Counters.Includes(this, column))] : Values;
+        Values = dates.Length == 0 ? [.. Values.Where(column => !IsTimeAxis(column))] : Values;
         mark = DecimalMark.Given(context.Options.Decimal) ?? FindMark();
     }
 
@@ -35,6 +36,7 @@ internal sealed class Layout
     public static Layout? Find(Grid grid, Column[] columns, ReadContext context)
     {
         var dates = DateColumn.Find(grid, columns, DateFormat.Given(context.Options.DateFormat));
+        context.Limits.CheckAssets(dates.Length);
         var others = Array.FindAll(columns, column => !dates.Any(date => date.Uses(column.Index)));
         var values = Array.FindAll(others, column => column.Role == Role.Number);
 
@@ -138,10 +140,33 @@ internal sealed class Layout
     private bool HoldsValues(Column column) => column.Role switch
     {
         Role.Number => true,
-        Role.Empty => column.Heading != "",
+        Role.Empty => column.Heading != "" && !Vocabulary.IsTicker(column.Heading),
         Role.Text => context.Wanted?.Any(column.IsCalled) == true,
         _ => false,
     };
+
+    /// <summary>Numbers that are headed as dates are no asset, even if they are no dates that can be read.</summary>
+    private bool IsTimeAxis(Column column)
+    {
+        if (column.Role != Role.Number || !Vocabulary.IsDate(column.Heading))
+        {
+            return false;
+        }
+
+        var numbers = column.SampledNumbers(Grid);
+        var rises = numbers.Zip(numbers.Skip(1)).All(pair => pair.First < pair.Second);
+        var mayBeTicker = Vocabulary.MayBeTicker(column.Heading);
+        if (rises || mayBeTicker)
+        {
+            return !mayBeTicker || (rises && numbers.Length > 8);
+        }
+
+        throw DccException.Uncomputable(
+            "invalidDate",
+            $"Cells of '{column.Title}' such as '{Grid.Text(Rows[0], column.Index)}' cannot be read as dates. " +
+            "Set data.dateFormat, to ddMMyyyy or yyMMdd say, or write them as 2024-01-31.",
+            "data.dateFormat");
+    }
 
     private double Dressed(ReadOnlySpan<byte> cell, int row, Column column)
     {

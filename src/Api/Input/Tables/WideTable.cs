@@ -1,5 +1,7 @@
 using DccService.Api.Input.Cells;
 using DccService.Api.Input.Panels;
+using DccService.Api.Input.Text;
+using DccService.Engine.Data;
 
 namespace DccService.Api.Input.Tables;
 
@@ -60,8 +62,7 @@ internal static class WideTable
     {
         var isGeneric = pick.Instrument == "" || NumberCell.IsCurrency(pick.Instrument) && pick.Instrument != pick.Column.Title
             || (FieldName.Of(pick.Instrument) is { Instrument: "" } field && (field.IsSure || pick.Instrument.Any(char.IsLower)));
-        var ticker = layout.Columns.Where(column => column.Index != pick.Column.Index && Vocabulary.IsTicker(column.Heading))
-            .Select(column => layout.Grid.Text(layout.Rows[^1], column.Index)).FirstOrDefault(text => text != "");
+        var ticker = Ticker(layout, pick.Column, context);
         var file = Path.GetFileNameWithoutExtension(context.File.Name) is { Length: > 0 } stem ? stem : null;
         var heading = pick.Column.Heading != "" ? pick.Column.Title : null;
         return series with
@@ -71,6 +72,26 @@ internal static class WideTable
             Heading = heading,
             File = file,
         };
+    }
+
+    private static string? Ticker(Layout layout, Column values, ReadContext context)
+    {
+        if (Array.Find(layout.Columns, other => other != values && Vocabulary.IsTicker(other.Heading)) is not { } column)
+        {
+            return null;
+        }
+
+        var texts = Sampling.Spread(layout.Rows.Count, 50).Select(k => layout.Grid.Text(layout.Rows[k], column.Index));
+        string[] tickers = [.. texts.Where(text => text != "").Distinct()];
+        if (tickers.Length > 1)
+        {
+            context.Warn(
+                "tickerChanges",
+                $"The rows of {Spelling.List(tickers)} have no date in common, and were read as one asset that changed its name. " +
+                "If they are several, send them over the same dates.");
+        }
+
+        return context.File.NewestFirst ? tickers.FirstOrDefault() : tickers.LastOrDefault();
     }
 
     /// <summary>Tables side by side may differ in length, but a value never stands without its date.</summary>

@@ -13,6 +13,8 @@ internal sealed class Grid
     /// <summary>Besides its values a table has dates, names and unused fields, so it may be this much wider than its assets.</summary>
     private const int ColumnsPerAsset = 16;
 
+    private const int BytesPerCell = 128;
+
     /// <summary>Room for titles, headings and footers.</summary>
     private const int Margin = 1000;
 
@@ -125,8 +127,13 @@ internal sealed class Grid
             at++;
             if (edges.Count - first > mostColumns)
             {
-                throw Limits.Exceeded(nameof(Limits.Assets), limits.Assets, $"A line has more than {mostColumns:N0} columns", "data");
+                throw Limits.Exceeded(nameof(Limits.Assets), limits.Assets, $"A line has over {mostColumns:N0} columns: in assets, that is", "data");
             }
+        }
+
+        if (at - start > BytesPerCell * mostColumns)
+        {
+            throw Limits.Exceeded(nameof(Limits.Assets), limits.Assets, $"A line has {at - start:N0} bytes: in assets, that is", "data");
         }
 
         if (span[start..at].ContainsAnyExcept([Delimiter, (byte)' ', (byte)'\t', (byte)'"']))
