@@ -114,13 +114,13 @@ internal static class Matrices
     /// <summary>ln |L L′|.</summary>
     public static double LogDeterminant(double[][] factor) => 2 * Diagonal(factor).Sum(Math.Log);
 
-    /// <summary>L⁻¹ b.</summary>
+    /// <summary>L⁻¹ b, with zero for each variable that a semidefinite factor has left out.</summary>
     public static double[] SolveLower(double[][] factor, ReadOnlySpan<double> b)
     {
         var x = b.ToArray();
         for (var i = 0; i < x.Length; i++)
         {
-            x[i] = (x[i] - Dot(factor[i].AsSpan(0, i), x.AsSpan(0, i))) / factor[i][i];
+            x[i] = factor[i][i] > 0 ? (x[i] - Dot(factor[i].AsSpan(0, i), x.AsSpan(0, i))) / factor[i][i] : 0;
         }
 
         return x;
@@ -132,7 +132,7 @@ internal static class Matrices
         var x = SolveLower(factor, b);
         for (var i = x.Length - 1; i >= 0; i--)
         {
-            x[i] /= factor[i][i];
+            x[i] = factor[i][i] > 0 ? x[i] / factor[i][i] : 0;
             AddScaled(x.AsSpan(0, i), -x[i], factor[i].AsSpan(0, i));
         }
 

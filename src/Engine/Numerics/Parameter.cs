@@ -7,6 +7,47 @@ namespace DccService.Engine.Numerics;
 /// <param name="Scale">The size of a change that matters: the unit of difference steps near zero.</param>
 internal sealed record Parameter(string Name, double Lower, double Upper, double Scale = 0.1)
 {
+    /// <summary>The greatest persistence of any recursion.</summary>
+    public const double MaxPersistence = 1 - 1e-6;
+
+    /// <summary>The value at which the model is the one without this parameter.</summary>
+    public double Neutral { get; init; }
+
+    /// <summary>Whether the likelihood has kinks in it, as |e| has in the mean, so that curvature shows only over wide steps.</summary>
+    public bool HasKinks { get; init; }
+
+    public bool IsHeld => Lower == Upper;
+
+    public Parameter HeldAt(double value) => this with { Lower = value, Upper = value };
+
+    /// <summary>One parameter per lag: alpha1, alpha2 and so on.</summary>
+    public IEnumerable<Parameter> PerLag(int lags) => Enumerable.Range(1, lags).Select(lag => this with { Name = Name + lag });
+
+    /// <summary>The size of its value or, near zero, of a change that matters.</summary>
+    public double Magnitude(double value) => Math.Max(Math.Abs(value), Scale);
+
+    /// <summary>The parameters, with those that are named held at their values.</summary>
+    public static Parameter[] Hold(IEnumerable<Parameter> parameters, IReadOnlyDictionary<string, double> values) =>
+        [.. parameters.Select(parameter => values.TryGetValue(parameter.Name, out var value) ? parameter.HeldAt(value) : parameter)];
+
+    /// <summary>A smaller model's values in a larger one, matched by name. The other parameters are neutral.</summary>
+    public static double[] Embed(IReadOnlyList<Parameter> from, IReadOnlyList<double> values, IEnumerable<Parameter> into)
+    {
+        var byName = from.Zip(values).ToDictionary(pair => pair.First.Name, pair => pair.Second);
+        return [.. into.Select(parameter => byName.GetValueOrDefault(parameter.Name, parameter.Neutral))];
+    }
+
+    /// <summary>At higher orders, one more start: a run of lags with most of its sum moved to the last, where optima hide.</summary>
+    public static IEnumerable<double[]> OnLastLag(double[] theta, int first, int lags)
+    {
+        if (lags > 1)
+        {
+            var moved = theta.Select((value, i) => i >= first && i < first + lags ? 0.1 * value : value).ToArray();
+            moved[first + lags - 1] += 0.9 * theta[first..(first + lags)].Sum();
+            yield return moved;
+        }
+    }
+
     public static Parameter Unbounded(string name, double scale = 0.1) =>
         new(name, double.NegativeInfinity, double.PositiveInfinity, scale);
 }

@@ -1,0 +1,69 @@
+using DccService.Engine.Numerics;
+
+namespace DccService.Engine.Correlations;
+
+/// <summary>The moments that a matrix recursion reverts to.</summary>
+/// <param name="Moment">Q̄, or S.</param>
+/// <param name="Negative">N̄, for the asymmetric model.</param>
+internal sealed record Targets(double[][] Moment, double[][]? Negative = null)
+{
+    private double? _asymmetryWeight;
+
+    /// <summary>δ, the top eigenvalue of Q̄⁻¹ N̄. Infinite if Q̄ is singular.</summary>
+    public double AsymmetryWeight => _asymmetryWeight ??= TopEigenvalue();
+
+    public Targets Slice(int first, int count)
+    {
+        double[][] Block(double[][] matrix) => Matrices.Symmetric(count, (i, j) => matrix[first + i][first + j]);
+        return new Targets(Block(Moment), Negative is null ? null : Block(Negative));
+    }
+
+    private double TopEigenvalue()
+    {
+        if (Matrices.Cholesky(Moment) is not { } factor)
+        {
+            return double.PositiveInfinity;
+        }
+
+        double[][] Whiten(double[][] rows) => Matrices.Transpose(Array.ConvertAll(rows, row => Matrices.SolveLower(factor, row)));
+        var whitened = Whiten(Whiten(Negative!));
+        return Matrices.Eigen(Matrices.Symmetric(whitened.Length, (i, j) => whitened[i][j])).Values[0];
+    }
+}
+
+/// <summary>A recursion for the covariance matrix of the standardised residuals ε, before its parameters are known.</summary>
+internal abstract class MatrixModel
+{
+    public abstract IReadOnlyList<Parameter> Parameters { get; }
+
+    /// <summary>Whether the matrix is scaled to a unit diagonal, as Q is to R.</summary>
+    public abstract bool IsCorrelation { get; }
+
+    public virtual bool IsConstant => false;
+
+    public abstract int ConstraintCount { get; }
+
+    /// <summary>The models one step simpler. Each is this one at some value of its parameters.</summary>
+    public virtual IEnumerable<MatrixModel> Nested => [];
+
+    public abstract void Constraints(ReadOnlySpan<double> theta, Targets targets, Span<double> slack);
+
+    /// <summary>Parameters that behave like DCC's a and b.</summary>
+    public abstract double[] Start(double a, double b);
+
+    /// <summary>Starts for this model from the optimum of a nested one, the first of them equivalent to it.</summary>
+    public virtual IEnumerable<double[]> StartsFrom(MatrixModel nested, double[] theta) =>
+        [Parameter.Embed(nested.Parameters, theta, Parameters)];
+
+    /// <summary>How much of a shock is left one period later, where one number says so.</summary>
+    public virtual double? Persistence(ReadOnlySpan<double> theta, Targets targets) => null;
+
+    /// <summary>Each parameter for the residuals in their own units, over its value for ε, given their standard deviations.</summary>
+    public virtual double Unit(int parameter, ReadOnlySpan<double> deviations) => 1;
+
+    /// <summary>The recursion over the whole sample. Without targets it takes them from the shocks at each evaluation.</summary>
+    public abstract MatrixKernel Kernel(ShockSeries shocks, Targets? targets, Workspace workspace);
+
+    /// <summary>The recursion one period at a time.</summary>
+    public abstract MatrixEquation Equation(double[] theta, Targets targets);
+}

@@ -1,0 +1,33 @@
+using DccService.Engine.Numerics;
+
+namespace DccService.Engine.Distributions;
+
+/// <summary>The density of a vector's observed entries. A spherical distribution's margins have its shape in fewer dimensions.</summary>
+internal sealed class ObservedDensity(DistributionType type, double[] shape)
+{
+    private readonly Dictionary<int, Distribution> _byDimension = [];
+
+    /// <summary>The log density of the entries that are not NaN. NaN if their covariance is singular, or a skewed vector has gaps.</summary>
+    public double Log(double[][] covariance, double[] values)
+    {
+        int[] observed = [.. Enumerable.Range(0, values.Length).Where(i => !double.IsNaN(values[i]))];
+        if (observed.Length == 0)
+        {
+            return 0;
+        }
+
+        var factor = Matrices.Cholesky(Matrices.Symmetric(observed.Length, (i, j) => covariance[observed[i]][observed[j]]));
+        if (factor is null || (type == DistributionType.SkewT && observed.Length < values.Length))
+        {
+            return double.NaN;
+        }
+
+        if (!_byDimension.TryGetValue(observed.Length, out var distribution))
+        {
+            _byDimension[observed.Length] = distribution = DistributionFamily.Of(type, observed.Length).At(shape);
+        }
+
+        var z = Matrices.SolveLower(factor, Array.ConvertAll(observed, i => values[i]));
+        return distribution.LogDensity(z) - (Matrices.LogDeterminant(factor) / 2);
+    }
+}

@@ -1,0 +1,133 @@
+using DccService.Engine.Correlations;
+using DccService.Engine.Numerics;
+
+namespace DccService.Engine.Estimation;
+
+/// <summary>The ε that step one leaves, and what a matrix model makes of them: targets, likelihoods and the final state.</summary>
+internal sealed class ShockPanel : IDisposable
+{
+    private readonly double[][] _shocks;
+    private readonly Workspace _workspace;
+    private readonly ShockSeries _striped;
+    private readonly RunOptions _run;
+
+    public ShockPanel(double[][] shocks, RunOptions run)
+    {
+        (_shocks, _run, _workspace) = (shocks, run.Quiet(), new Workspace(shocks[0].Length));
+        _striped = new ShockSeries(Array.ConvertAll(shocks, series => _workspace.From(series)), _workspace.Observed());
+        HasGaps = shocks.Any(series => series.Contains(double.NaN));
+    }
+
+    public bool HasGaps { get; }
+
+    public double[][] Shocks => _shocks;
+
+    public int Periods => _workspace.Periods;
+
+    public void Dispose() => _workspace.Dispose();
+
+    /// <summary>The sample targets. Those of cDCC depend on its parameters; without them they are DCC's, with a unit diagonal.</summary>
+    public Targets Targets(MatrixModel model, double[]? theta = null)
+    {
+        if (model is not Dcc { IsCorrected: true })
+        {
+            return SampleMoments.Of(_shocks, model is Dcc { IsAsymmetric: true }, _run);
+        }
+
+        var alone = theta is null ? null : model.Equation(theta, new Targets([[1]]));
+        var drivers = alone is null ? _shocks : _run.Map(_shocks.Length, i => Corrected(alone, _shocks[i]));
+        return new Targets(Matrices.Correlation(SampleMoments.Of(drivers, withNegative: false, _run).Moment));
+    }
+
+    public T With<T>(MatrixProblem problem, Func<ILikelihood, T> use)
+    {
+        using var workspace = new Workspace(Periods);
+        return use(HasGaps
+            ? new GappedLikelihood(problem, _shocks, _striped, workspace, _run)
+            : new MatrixLikelihood(problem, _striped, workspace, _run));
+    }
+
+    /// <summary>How the likelihood's derivative by ε changes along each direction: [direction][asset][period].</summary>
+    public double[][][] ScoresByShocks(MatrixProblem problem, Sensitivity sensitivity)
+    {
+        using var workspace = new Workspace(Periods);
+        var byShocks = workspace.Many(_shocks.Length);
+        var likelihood = new MatrixLikelihood(problem, _striped with { ByValues = byShocks }, workspace, _run);
+        var changes = sensitivity.Along(theta =>
+        {
+            Array.ForEach(byShocks, series => series.Span.Clear());
+            likelihood.EvaluateWithShocks(theta, new double[theta.Length]);
+            var flat = new double[byShocks.Length * Periods];
+            for (var i = 0; i < byShocks.Length; i++)
+            {
+                byShocks[i].CopyTo(flat.AsSpan(i * Periods, Periods));
+            }
+
+            return flat;
+        });
+        return Array.ConvertAll(changes, flat => flat.Chunk(Periods).ToArray());
+    }
+
+    /// <summary>The state after the last period. Without gaps the kernel gives the last few matrices, which are enough to rebuild it.</summary>
+    public Lanes[] EndState(MatrixModel model, double[] theta, Targets targets)
+    {
+        var equation = model.Equation(theta, targets);
+        var state = equation.Start();
+        if (model.IsConstant)
+        {
+            return state;
+        }
+
+        var (scratch, row) = (new Lanes[equation.ScratchSize], new Lanes[_shocks.Length]);
+        var last = HasGaps ? null : LastMatrices(model, theta, targets, equation.Lags);
+        for (var back = last?.Length ?? Periods; back > 0; back--)
+        {
+            _run.Cancellation.ThrowIfCancellationRequested();
+            Packed.Broadcast(last?[^back] ?? [], state);
+            for (var i = 0; i < row.Length; i++)
+            {
+                row[i] = LaneMath.All(_shocks[i][^back]);
+            }
+
+            equation.Update(state, row, scratch);
+        }
+
+        return state;
+    }
+
+    private static double[] Corrected(MatrixEquation alone, double[] shocks)
+    {
+        var (state, scratch, shock) = (alone.Start(), new Lanes[alone.ScratchSize], new Lanes[1]);
+        return Array.ConvertAll(shocks, value =>
+        {
+            var corrected = value * Math.Sqrt(state[0].ToScalar());
+            shock[0] = LaneMath.All(value);
+            alone.Update(state, shock, scratch);
+            return corrected;
+        });
+    }
+
+    /// <summary>The lower triangles of the matrices of the last periods.</summary>
+    private double[][][] LastMatrices(MatrixModel model, double[] theta, Targets targets, int count)
+    {
+        using var workspace = new Workspace(Periods);
+        var kernel = model.Kernel(_striped, targets, workspace);
+        kernel.Prepare(theta);
+        double[][][] last = [.. Enumerable.Range(0, count).Select(_ => new double[_shocks.Length][])];
+        (_shocks.Length > ModelResolver.MostAssetsForAuto ? _run : _run with { MaxThreads = 1 }).For(_shocks.Length, i =>
+        {
+            using var own = new Workspace(Periods);
+            var (entry, scratch) = (own.New(), own.New());
+            Array.ForEach(last, matrix => matrix[i] = new double[i + 1]);
+            for (var j = 0; j <= i; j++)
+            {
+                kernel.Forward(i, j, entry, scratch);
+                for (var k = 0; k < count; k++)
+                {
+                    last[k][i][j] = entry.At(Periods - count + k);
+                }
+            }
+        });
+        return last;
+    }
+}

@@ -1,0 +1,83 @@
+using DccService.Engine.Covariances;
+using DccService.Engine.Data;
+using DccService.Engine.Forecasting;
+using DccService.Engine.Numerics;
+
+namespace DccService.Engine;
+
+/// <summary>Covariance forecasts of a fitted model.</summary>
+public static class Forecasts
+{
+    internal const int DefaultPaths = 10_000;
+
+    /// <summary>Forecasts H(T+1) … H(T+k), and the moments of the returns' sum.</summary>
+    /// <param name="model">The fitted model.</param>
+    /// <param name="request">The horizon, steps, method, paths and seed. The data and the model were settled by the fit.</param>
+    /// <param name="run">Cancellation, progress and threads.</param>
+    /// <exception cref="DccException">An option is invalid.</exception>
+    public static ForecastAnswer Forecast(this FittedModel model, ForecastRequest request, RunOptions? run = null)
+    {
+        run ??= RunOptions.Default;
+        var (wanted, horizon, filter) = (Check(request), request.Horizon ?? 1, model.Filter());
+        var paths = request.Method == ForecastMethod.Simulation ? filter.Paths(horizon, run) : null;
+        var covariances = paths is null
+            ? filter.ForecastCovariances(horizon, run, byQ: request.Method == ForecastMethod.Q)
+            : SimulatedCovariances.Of(filter, paths, model.Distribution, horizon, request.Paths ?? DefaultPaths, request.Seed ?? RandomSource.DefaultSeed, run);
+
+        var steps = new List<ForecastStep>();
+        var reported = covariances.Zip(filter.ForecastMeans()).Select((moments, k) =>
+        {
+            if (Array.BinarySearch(wanted, k + 1) >= 0)
+            {
+                steps.Add(Step(k + 1, moments.Second, moments.First));
+            }
+
+            return moments.First;
+        });
+        var (_, mean, covariance) = CumulativeMoments.Of(filter, reported, [horizon], run).Single();
+        if (Enumerable.Range(0, mean.Length).FirstOrDefault(i => !double.IsFinite(covariance[i][i] + mean[i]), -1) is >= 0 and var asset)
+        {
+            throw DccException.Uncomputable(
+                "forecastOverflow", $"The forecast of '{model.Fit.Assets[asset]}' grows without limit. Shorten the horizon, or choose another model.", "horizon");
+        }
+
+        return new ForecastAnswer
+        {
+            Fit = model.Fit,
+            Warnings = [.. model.Warnings, .. paths?.Warnings ?? [], .. Doubts(model.Dynamics, horizon, paths is not null)],
+            Steps = steps,
+            Cumulative = new CumulativeForecast
+            {
+                Mean = mean,
+                Covariance = covariance,
+                AverageCovariance = Matrices.Symmetric(mean.Length, (i, j) => covariance[i][j] / horizon),
+            },
+        };
+    }
+
+    /// <summary>Checks the options, and gives the steps to report.</summary>
+    internal static int[] Check(ForecastRequest request) => request.Paths < 1
+        ? throw DccException.Malformed("invalidPaths", $"paths is {request.Paths}. Give 1 or more; the default is {DefaultPaths}.", "paths")
+        : Horizons.Steps(request.Horizon, request.Steps);
+
+    private static ForecastStep Step(int step, double[] mean, double[][] covariance) => new()
+    {
+        Step = step,
+        Mean = mean,
+        Volatility = Array.ConvertAll(Matrices.Diagonal(covariance), Math.Sqrt),
+        Covariance = covariance,
+        Correlation = Matrices.Correlation(covariance),
+    };
+
+    private static IEnumerable<Warning> Doubts(ReturnDynamics dynamics, int horizon, bool isSimulated)
+    {
+        var equations = (dynamics.Matrix as FactorDynamics)?.Variances.Equations ?? dynamics.Variances.Equations;
+        if (horizon > 1 && equations.Any(equation => equation.ForecastsWithNormalShocks))
+        {
+            yield return new Warning(
+                "infiniteExpectation",
+                $"Under heavy tails the expected variance of {Spelling.Of(VarianceType.Egarch)} is infinite beyond the first period. " +
+                (isSimulated ? "A simulated mean may not settle as paths are added." : "The forecast takes normal shocks instead."));
+        }
+    }
+}

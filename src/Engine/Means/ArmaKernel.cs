@@ -1,0 +1,113 @@
+using DccService.Engine.Numerics;
+using static DccService.Engine.Numerics.LaneMath;
+
+namespace DccService.Engine.Means;
+
+/// <summary>The residuals of one asset's mean over the whole sample, and their adjoint.</summary>
+internal sealed class ArmaKernel
+{
+    private readonly Arma _model;
+    private readonly double[]? _gappedReturns;
+    private readonly Striped _returns, _observed, _centred, _scratch;
+    private readonly double[] _feedback;
+
+    public ArmaKernel(Arma model, double[] returns, Striped observed, Workspace workspace)
+    {
+        (_model, _observed) = (model, observed);
+        _returns = workspace.From(returns);
+        SampleMean = _returns.Sum() / observed.Sum();
+        _feedback = new double[model.Ma];
+        Residual = model.ParameterCount == 0 ? _returns : workspace.New();
+        _centred = Residual;
+        if (model.Ar + model.Ma > 0)
+        {
+            (_centred, _scratch) = (workspace.New(), workspace.New());
+            _gappedReturns = returns.Contains(double.NaN) ? returns : null;
+        }
+    }
+
+    public double SampleMean { get; }
+
+    /// <summary>e(t), with its lags filled; zero before the sample and where there is no return.</summary>
+    public Striped Residual { get; }
+
+    public void Forward(ReadOnlySpan<double> theta)
+    {
+        if (_model.ParameterCount == 0)
+        {
+            return;
+        }
+
+        var (centred, returns, observed, mu) = (_centred, _returns, _observed, All(_model.Mu(theta)));
+        for (var s = -Striped.Halo; s < centred.Length; s++)
+        {
+            centred[s] = (returns[s] - mu) * observed[s];
+        }
+
+        if (_gappedReturns is not null)
+        {
+            StepThroughGaps(theta, _gappedReturns);
+        }
+        else if (_scratch.Exists)
+        {
+            FilterLags(theta);
+        }
+    }
+
+    /// <summary>Turns the derivative by e(t) into the gradient, for a sample without gaps.</summary>
+    public void Backward(ReadOnlySpan<double> theta, Striped byResidual, Span<double> gradient)
+    {
+        var lambda = _scratch.Exists ? _scratch : byResidual;
+        if (_scratch.Exists)
+        {
+            LinearFilter.Backward(byResidual, _feedback, [], lambda);
+        }
+
+        var total = lambda.Dot(_observed);
+        var byMu = -total;
+        var ar = _model.Autoregressive(theta);
+        for (var lag = 1; lag <= _model.Ar; lag++)
+        {
+            gradient[^(_model.Ma + _model.Ar - lag + 1)] = -lambda.Dot(_centred, lag);
+            byMu += ar[lag - 1] * (total - lambda.SumOfFirst(lag));
+        }
+
+        for (var lag = 1; lag <= _model.Ma; lag++)
+        {
+            gradient[^(_model.Ma - lag + 1)] = -lambda.Dot(Residual, lag);
+        }
+
+        if (_model.HasLevel)
+        {
+            gradient[0] = byMu;
+        }
+    }
+
+    private void FilterLags(ReadOnlySpan<double> theta)
+    {
+        _centred.Span.CopyTo(_scratch.Span);
+        for (var lag = 1; lag <= _model.Ar; lag++)
+        {
+            _scratch.Add(-_model.Autoregressive(theta)[lag - 1], _centred, lag);
+        }
+
+        System.Numerics.Tensors.TensorPrimitives.Negate(_model.MovingAverage(theta), _feedback);
+        LinearFilter.Forward(_scratch, _feedback, [], 0, Residual);
+        Residual.SetToProduct(Residual, _observed);
+        Residual.FillLags(Striped.Halo, 0);
+    }
+
+    private void StepThroughGaps(ReadOnlySpan<double> theta, double[] returns)
+    {
+        var dynamics = new MeanDynamics([_model.Equation(theta, 0)]);
+        Span<Lanes> state = new Lanes[dynamics.StateSize], residual = new Lanes[1], scratch = new Lanes[1];
+        for (var t = 0; t < returns.Length; t++)
+        {
+            residual[0] = All(returns[t]) - dynamics.Mean(state, 0);
+            Residual.At(t) = double.IsNaN(returns[t]) ? 0 : residual[0].ToScalar();
+            dynamics.Update(state, residual, scratch);
+        }
+
+        Residual.FillLags(Striped.Halo, 0);
+    }
+}

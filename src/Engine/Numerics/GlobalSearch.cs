@@ -1,0 +1,55 @@
+namespace DccService.Engine.Numerics;
+
+/// <summary>The best of several climbs. A climb that heads for an optimum already found is given up.</summary>
+internal sealed class GlobalSearch(ILikelihood likelihood, RunOptions run)
+{
+    private readonly Optimiser _optimiser = new(likelihood, run);
+    private readonly List<Optimum> _optima = [];
+
+    /// <summary>Null until a climb has had a feasible start.</summary>
+    public Optimum? Best { get; private set; }
+
+    /// <summary>How many different optima the climbs have reached.</summary>
+    public int OptimumCount => _optima.Count;
+
+    public bool HasFreeParameters => _optimiser.Region.Free.Length > 0;
+
+    public void ClimbFrom(double[] start)
+    {
+        if (_optimiser.Climb(start, IsKnown) is { } optimum)
+        {
+            _optima.Add(optimum);
+
+            // On a flat ridge many points tie; the first stands, so that rounding does not choose.
+            var margin = Best is { Converged: false } && optimum.Converged ? -1e-6 : 1e-7;
+            Best = Best is null || optimum.Value > Best.Value + margin ? optimum : Best;
+        }
+    }
+
+    /// <summary>Makes a start feasible, in place, and gives its log-likelihood: −∞ if it has none.</summary>
+    public double Screen(double[] start)
+    {
+        run.Cancellation.ThrowIfCancellationRequested();
+        var value = _optimiser.Region.Restore(start) ? likelihood.Evaluate(start, []) : double.NaN;
+        return double.IsFinite(value) ? value : double.NegativeInfinity;
+    }
+
+    private bool IsKnown(double value, double[] aim, double aimedValue)
+    {
+        foreach (var optimum in _optima)
+        {
+            var near = optimum.Converged && value <= optimum.Value && Math.Abs(aimedValue - optimum.Value) < 0.05;
+            for (var i = 0; i < aim.Length && near; i++)
+            {
+                near = Math.Abs(aim[i] - optimum.Theta[i]) <= 0.03 * likelihood.Parameters[i].Magnitude(optimum.Theta[i]);
+            }
+
+            if (near)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+}

@@ -1,0 +1,57 @@
+using DccService.Engine.Distributions;
+using DccService.Engine.Numerics;
+
+namespace DccService.Engine.Variances;
+
+/// <summary>A variance recursion over the whole sample. It reads and writes the <see cref="VarianceWork"/> of its assets.</summary>
+internal interface IVarianceKernel
+{
+    /// <summary>From the parameters and residuals to the variances.</summary>
+    void Forward();
+
+    /// <summary>From the derivative by the variances back to the inputs, for a sample without gaps.</summary>
+    void Backward();
+
+    /// <summary>Each asset's <see cref="VarianceModel.ConstraintCount"/> slacks in turn.</summary>
+    void Constraints(Span<double> slack);
+}
+
+/// <summary>The inputs and outputs of one asset's variance recursion. Each "By" is the log-likelihood's derivative by that input.</summary>
+internal sealed class VarianceWork(VarianceModel model, Striped residual, Striped observed, Workspace workspace)
+{
+    public VarianceModel Model { get; } = model;
+
+    public double[] Theta { get; } = new double[model.Parameters.Count];
+
+    public required Distribution Shocks { get; set; }
+
+    public Striped Residual { get; } = residual;
+
+    public Striped Observed { get; } = observed;
+
+    public required int Observations { get; init; }
+
+    public bool HasGaps => Observations < workspace.Periods;
+
+    /// <summary>s², the mean of e².</summary>
+    public double MeanSquare { get; set; }
+
+    public Striped Variance { get; } = workspace.New();
+
+    /// <summary>The state x of the recursion, which for most models is the variance.</summary>
+    public Striped State { get; set; }
+
+    /// <summary>Each lag's news before the sample.</summary>
+    public double[] PresampleNews { get; } = new double[model.Arch];
+
+    public Striped ByVariance { get; } = workspace.New();
+
+    /// <summary>Added to, if it exists: a mean without free parameters does not need it.</summary>
+    public Striped ByResidual { get; init; }
+
+    public double[] ByTheta { get; } = new double[model.Parameters.Count];
+
+    public double ByMeanSquare { get; set; }
+
+    public double ByShockMoment { get; set; }
+}
