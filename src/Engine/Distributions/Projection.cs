@@ -3,23 +3,24 @@ using System.Collections.Immutable;
 namespace DccService.Engine.Distributions;
 
 /// <summary>The distribution of a portfolio's one-period return, scaled to mean 0 and variance 1. Thread-safe.</summary>
-/// <param name="shock">The univariate distribution of x = c′z.</param>
-/// <param name="opposite">That of −x, whose lower tail gives the upper tail of x to full precision.</param>
-internal sealed class Projection(Distribution shock, Distribution opposite)
+/// <param name="below">The lower parts of x = c′z.</param>
+/// <param name="opposite">Those of −x, whose lower tail gives the upper tail of x to full precision.</param>
+internal sealed class Projection(Func<double, LowerPart> below, Func<double, LowerPart> opposite)
 {
     // A backtest asks for the same few levels in every period.
     private ImmutableDictionary<double, Tails> _known = ImmutableDictionary<double, Tails>.Empty;
 
-    public LowerPart Below(double x) => shock.Below(x);
+    public LowerPart Below(double x) => below(x);
 
     /// <summary>The lower part of −x at −x: its probability is P(c′z ≥ x), and its moment −E[c′z; c′z ≥ x].</summary>
-    public LowerPart Above(double x) => opposite.Below(-x);
+    public LowerPart Above(double x) => opposite(-x);
 
-    public double Cdf(double x) => shock.Below(x).Probability;
+    public double Cdf(double x) => below(x).Probability;
 
-    public Tails Tails(double confidence) => ImmutableInterlocked.GetOrAdd(ref _known, confidence, static (c, self) => self.Solve(1 - c), this);
+    public Tails Tails(double confidence) =>
+        ImmutableInterlocked.GetOrAdd(ref _known, confidence, static (c, self) => self.Solve(1 - c), this);
 
-    private static (double Quantile, double Mean) LowerTail(Distribution distribution, double probability)
+    private static (double Quantile, double Mean) LowerTail(Func<double, LowerPart> partBelow, double probability)
     {
         // Newton's method on ln F, which is nearly straight in a tail, inside Cantelli's bounds for a unit variance.
         var low = -Math.Sqrt((1 - probability) / probability);
@@ -27,7 +28,7 @@ internal sealed class Projection(Distribution shock, Distribution opposite)
         var x = MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, probability);
         while (true)
         {
-            var part = distribution.Below(x);
+            var part = partBelow(x);
             var step = Math.Log(probability / part.Probability) * part.Probability / part.Density;
             if (Math.Abs(part.Probability - probability) < 1e-8 * probability)
             {
@@ -45,8 +46,8 @@ internal sealed class Projection(Distribution shock, Distribution opposite)
 
     private Tails Solve(double probability)
     {
-        var lower = LowerTail(shock, probability);
-        var upper = opposite == shock ? lower : LowerTail(opposite, probability);
+        var lower = LowerTail(below, probability);
+        var upper = opposite == below ? lower : LowerTail(opposite, probability);
         return new(lower.Quantile, -upper.Quantile, lower.Mean, -upper.Mean);
     }
 }

@@ -104,7 +104,7 @@ internal sealed class SkewT : Distribution
     {
         var (d, omega) = Along(direction);
         var slant = d / Math.Sqrt(omega * (omega - (d * d)));
-        return new(new SkewT(_nu, [slant]), new SkewT(_nu, [-slant]));
+        return new(new SkewT(_nu, [slant]).Below, new SkewT(_nu, [-slant]).Below);
     }
 
     public override double[] MeanGiven(double[] direction, double x)

@@ -29,7 +29,7 @@ internal abstract class SphericalDistribution(int dimension) : Distribution(dime
         if (_projection is null)
         {
             var univariate = Univariate();
-            _projection = new Projection(univariate, univariate);
+            _projection = new Projection(univariate.Below, univariate.Below);
         }
 
         return _projection;

@@ -1,0 +1,70 @@
+using DccService.Engine.Numerics;
+using DccService.Engine.Risk;
+
+namespace DccService.Engine;
+
+/// <summary>Value at risk and scenarios from a fitted model.</summary>
+public static class RiskExtensions
+{
+    /// <summary>Value at risk, expected shortfall and contributions of portfolios over holding periods.</summary>
+    /// <param name="fitted">The model.</param>
+    /// <param name="request">The portfolios and options. Its data and model are not read.</param>
+    /// <param name="run">How to run.</param>
+    public static RiskAnswer Risk(this FittedModel fitted, RiskRequest request, RunOptions? run = null)
+    {
+        run ??= RunOptions.Default;
+        var (plan, warnings) = (RiskPlan.Of(request), fitted.Warnings.ToList());
+        var positions = Position.Resolve(request, fitted.Fit.Assets, fitted.Origin, warnings);
+        var residuals = plan.Method == RiskMethod.Bootstrap ? Residuals(fitted, run) : null;
+        var portfolios = PortfolioRisks.Of([new(fitted.Filter(), fitted.Distribution)], residuals, positions, plan, warnings, run);
+        return new RiskAnswer { Fit = fitted.Fit, Portfolios = portfolios, Warnings = warnings };
+    }
+
+    /// <summary>Paths of future returns. With the same seed they are the paths behind <see cref="Risk"/>.</summary>
+    /// <param name="fitted">The model.</param>
+    /// <param name="request">The options. Its data and model are not read.</param>
+    /// <param name="run">How to run.</param>
+    public static SimulateAnswer Simulate(this FittedModel fitted, SimulateRequest request, RunOptions? run = null)
+    {
+        run ??= RunOptions.Default;
+        var plan = ScenarioPlan.Of(request);
+        var residuals = request.Method == SimulationMethod.Bootstrap ? Residuals(fitted, run) : null;
+        var sampler = new PathSampler([new(fitted.Filter(), fitted.Distribution)], residuals, plan.Horizon, plan.Seed, run);
+        var paths = new double[plan.Paths][][];
+        run.For(PathSampler.BlockCount(plan.Paths), block => sampler.Draw(block, plan.Paths, Keep));
+        return new SimulateAnswer { Fit = fitted.Fit, Returns = paths, Warnings = [.. fitted.Warnings, .. sampler.Warnings] };
+
+        void Keep(int firstPath, int period, ReadOnlySpan<Lanes> returns)
+        {
+            for (var lane = 0; lane < Math.Min(LaneMath.Width, plan.Paths - firstPath); lane++)
+            {
+                var row = (paths[firstPath + lane] ??= new double[plan.Horizon][])[period - 1] = new double[returns.Length];
+                for (var i = 0; i < row.Length; i++)
+                {
+                    row[i] = double.IsFinite(returns[i][lane]) ? returns[i][lane] : throw PathSampler.Exploded(period);
+                }
+            }
+        }
+    }
+
+    private static double[][] Residuals(FittedModel fitted, RunOptions run)
+    {
+        if (fitted.Data is null)
+        {
+            throw DccException.Malformed(
+                "bootstrapNeedsData",
+                "method=bootstrap draws from the fitted residuals, which a state does not keep. Send the whole series, or use simulation.",
+                "method");
+        }
+
+        return fitted.Shocks(run.Quiet()) switch
+        {
+            null => throw NoResiduals("a fitted covariance matrix is singular"),
+            [] => throw NoResiduals("no period has every asset"),
+            var shocks => shocks,
+        };
+
+        static DccException NoResiduals(string cause) => DccException.Uncomputable(
+            "noResiduals", $"method=bootstrap has no residuals to draw from: {cause}. Use simulation, or select fewer assets.", "method");
+    }
+}

@@ -1,0 +1,145 @@
+using DccService.Engine.Numerics;
+using static DccService.Engine.Numerics.LaneMath;
+using static DccService.Engine.Risk.PathSampler;
+
+namespace DccService.Engine.Risk;
+
+/// <summary>
+/// The tails of portfolios over simulated paths. Each portfolio and step is a cell with a histogram and Euler sums. Blocks of
+/// paths are drawn in parallel and added to the cells in order, so no path is kept and the thread count changes nothing.
+/// </summary>
+internal sealed class SimulatedRisk
+{
+    // More cells than this are done in several passes over the same paths, which bounds the memory of the histograms.
+    private const int MostCells = 2_500;
+    private const int BufferedValues = 1 << 19;
+
+    private readonly PathSampler _sampler;
+    private readonly Position[] _positions;
+    private readonly int[] _steps;
+    private readonly (double From, double To)[][] _windows;
+    private readonly ReturnHistogram[] _histograms;
+    private readonly EulerSums[] _sums;
+
+    private SimulatedRisk(PathSampler sampler, Position[] positions, int[] steps, Func<int, (double, double)[]> windowsOfCell)
+    {
+        (_sampler, _positions, _steps) = (sampler, positions, steps);
+        _windows = [.. Enumerable.Range(0, positions.Length * steps.Length).Select(windowsOfCell)];
+        _histograms = Array.ConvertAll(_windows, _ => new ReturnHistogram());
+        _sums = NewSums();
+    }
+
+    /// <summary>The simulated steps of each position.</summary>
+    public static RiskStep[][] Of(PathSampler sampler, Position[] positions, RiskPlan plan, ICollection<Warning> warnings, RunOptions run)
+    {
+        var steps = plan.SimulatedSteps;
+        var pilotPaths = Math.Min(plan.Paths, Math.Max(plan.Paths / 32, 1024));
+        var groups = positions.Chunk(Math.Max(MostCells / steps.Length, 1)).ToArray();
+        return [.. groups.SelectMany((group, g) =>
+        {
+            // The first few paths show where the quantiles lie, around which the Euler sums of all paths are then gathered.
+            var stage = run.Stage((double)g / groups.Length, (g + 1.0) / groups.Length);
+            var pilot = new SimulatedRisk(sampler, group, steps, _ => []);
+            pilot.Simulate(pilotPaths, stage.Stage(0, 0.03));
+            var whole = new SimulatedRisk(sampler, group, steps, cell => [.. plan.Levels.Select(c => Window(pilot._histograms[cell], c))]);
+            whole.Simulate(plan.Paths, stage.Stage(0.03, 1));
+            return group.Select((_, p) => whole.Summarise(p, plan, warnings));
+        })];
+    }
+
+    private static (double From, double To) Window(ReturnHistogram pilot, double confidence)
+    {
+        var tail = (1 - confidence) * pilot.Count;
+        var last = Math.Min((int)(1.6 * tail) + 4, pilot.Count - 1);
+        return (0.4 * tail < 1 ? double.NegativeInfinity : pilot.Lowest((int)(0.4 * tail)), pilot.Lowest(last));
+    }
+
+    private EulerSums[] NewSums() => Array.ConvertAll(_windows, windows => new EulerSums(_sampler.Assets, windows));
+
+    private void Simulate(int paths, RunOptions run)
+    {
+        var (blocks, cells, quiet) = (BlockCount(paths), _windows.Length, run.Quiet());
+        var blockValues = (long)cells * (BlockPaths + EulerSums.Size(_sampler.Assets, _windows[0].Length));
+        var wave = Math.Min(Math.Max((int)Math.Min(BufferedValues / blockValues, 128), run.MaxThreads), blocks);
+        var returns = Matrices.Zeros(cells, wave * BlockPaths);
+        var sums = Enumerable.Range(0, wave).Select(_ => NewSums()).ToArray();
+        for (var first = 0; first < blocks; first += wave)
+        {
+            var (count, firstPath) = (Math.Min(wave, blocks - first), first * BlockPaths);
+            quiet.For(count, b => _sampler.Draw(first + b, paths, Recorder(returns, firstPath, sums[b], paths)));
+            quiet.For(cells, cell =>
+            {
+                for (var b = 0; b < count; b++)
+                {
+                    _histograms[cell].Add(returns[cell].AsSpan(b * BlockPaths, Math.Min(BlockPaths, paths - firstPath - (b * BlockPaths))));
+                    _sums[cell].Absorb(sums[b][cell]);
+                }
+            });
+            run.Report((double)(first + count) / blocks);
+        }
+    }
+
+    /// <summary>Sums each path over time, and at each reported step writes the portfolios' returns and adds to the sums.</summary>
+    private PathVisitor Recorder(double[][] portfolioReturns, int offset, EulerSums[] sums, int paths)
+    {
+        var (held, next) = (new Lanes[_sampler.Assets], 0);
+        return (firstPath, period, returns) =>
+        {
+            var mask = Vector512.LessThan(Lanes.Indices, All(paths - firstPath));
+            for (var i = 0; i < held.Length; i++)
+            {
+                held[i] = (period == 1 ? returns[i] : held[i] + returns[i]) & mask;
+            }
+
+            next = period == 1 ? 0 : next;
+            if (period != _steps[next])
+            {
+                return;
+            }
+
+            for (var p = 0; p < _positions.Length; p++)
+            {
+                var (exposures, portfolio, cell) = (_positions[p].Exposures, Lanes.Zero, (p * _steps.Length) + next);
+                for (var i = 0; i < held.Length; i++)
+                {
+                    portfolio = Fma(held[i], All(exposures[i]), portfolio);
+                }
+
+                portfolio.CopyTo(portfolioReturns[cell], firstPath - offset);
+                sums[cell].Add(held, portfolio, mask);
+            }
+
+            next++;
+        };
+    }
+
+    private RiskStep[] Summarise(int p, RiskPlan plan, ICollection<Warning> warnings)
+    {
+        var histograms = _histograms.AsSpan(p * _steps.Length, _steps.Length).ToArray();
+        if (Array.FindIndex(histograms, histogram => !double.IsFinite(histogram.Variance)) is var exploded and >= 0)
+        {
+            throw Exploded(_steps[exploded]);
+        }
+
+        // In a large sample of a distribution with a finite variance, no one draw matters.
+        if (plan.Paths >= 1000 && Array.FindIndex(histograms, histogram => histogram.LargestShare > 0.25) is var wild and >= 0)
+        {
+            warnings.Add(new Warning(
+                "unstableSimulation",
+                $"At step {_steps[wild]}, one path makes over a quarter of the variance of '{_positions[p].Name}'. The value at risk " +
+                "holds, but the mean, volatility and expected shortfall will change with the seed. Use more paths or a shorter horizon."));
+        }
+
+        return [.. histograms.Select((histogram, s) => new RiskStep
+        {
+            Step = _steps[s],
+            Method = plan.Method == RiskMethod.Bootstrap ? RiskMethod.Bootstrap : RiskMethod.Simulation,
+            Mean = histogram.Mean,
+            Volatility = Math.Sqrt(histogram.Variance),
+            Bands = [.. plan.Levels.Select((confidence, level) => RiskBands.Of(
+                confidence,
+                histogram.Tails(confidence),
+                lower => _sums[(p * _steps.Length) + s].Contributions(_positions[p].Exposures, plan.Paths, level, lower)))],
+        })];
+    }
+}
