@@ -31,8 +31,9 @@ internal static class PanelReader
     public static (Dictionary<string, double[]> Columns, IReadOnlyList<Warning> Warnings) Columns(
         Call call, string[] required, string[] optional, ReturnData? options = null)
     {
-        var context = new ReadContext((options ?? new()) with { Select = [.. required, .. optional] }, call, null);
-        return (Selection.Columns(FromFiles(call.Files, context).Table ?? new Table([], []), required, optional, context), context.Warnings);
+        var context = new ReadContext((options ?? new()) with { Select = required }, call, null) { Optional = optional };
+        var table = FromFiles(call.Files, context).Table ?? new Table([], []);
+        return (Selection.Columns(table, required, context), context.Warnings);
     }
 
     private static (Table? Table, List<FileReading> Descriptions) FromFiles(IReadOnlyList<UploadedFile> files, ReadContext context)

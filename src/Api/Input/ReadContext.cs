@@ -22,6 +22,9 @@ internal sealed class ReadContext(ReturnData options, Call call, StateOrigin? st
     /// <summary>The assets asked for, by name; null for all.</summary>
     public IReadOnlyList<string>? Wanted => state?.Fit.Assets ?? options.Select;
 
+    /// <summary>Further names to read if they are there.</summary>
+    public IReadOnlyList<string> Optional { get; init; } = [];
+
     /// <summary>The kind, where it is not for the data to decide.</summary>
     public DataKind? Kind { get; } =
         call.Returns is not null ? DataKind.Returns
@@ -40,7 +43,8 @@ internal sealed class ReadContext(ReturnData options, Call call, StateOrigin? st
     /// <summary>Whether an asset of this name may be among those asked for. If not, its cells need not be read.</summary>
     public bool Wants(string name)
     {
-        if (Wanted is null || (foldedWanted ??= [.. Wanted.Select(wanted => CellText.Fold(wanted))]).Contains(CellText.Fold(name)))
+        foldedWanted ??= [.. Optional.Concat(Wanted ?? []).Select(wanted => CellText.Fold(wanted))];
+        if (Wanted is null || foldedWanted.Contains(CellText.Fold(name)))
         {
             return true;
         }

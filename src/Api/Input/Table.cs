@@ -16,8 +16,6 @@ internal sealed record Series(string Name, double[] Values)
     public bool HasPercentSigns { get; init; }
 
     public int Gaps => Values.AsSpan().Count(double.NaN);
-
-    public bool IsEmpty => Array.TrueForAll(Values, double.IsNaN);
 }
 
 /// <summary>Series over the same rows.</summary>

@@ -10,6 +10,8 @@ public sealed class DateTests(SharedServer server)
     [InlineData("dd.MM.yy")]
     [InlineData("yyyy/M/d")]
     [InlineData("yyyyMMdd")]
+    [InlineData("ddMMyyyy")]
+    [InlineData("yyMMdd")]
     [InlineData("d-MMM-yy")]
     [InlineData("ddMMMyyyy")]
     [InlineData("'\"'dddd, MMMM d, yyyy'\"'")]
@@ -59,9 +61,11 @@ public sealed class DateTests(SharedServer server)
     [Fact]
     public async Task Numbers_headed_as_dates_are_never_an_asset()
     {
-        var file = Wide(date: t => Day(t, "ddMMyyyy"));
-        await server.Client.PostFile("/v1/data", file).Problem(422, "01071991", "data.dateFormat");
-        (await server.Client.Read(file, "data.dateFormat=ddMMyyyy")).IsMarket("A,B,C");
+        var file = Wide(date: t => $"{727_380 + 3 * t + t % 2}");
+        var answer = await server.Client.Read(file);
+        answer.IsMarket("A,B,C", dated: false);
+        Assert.Equal(["datesNotRead"], answer.Codes());
+        await server.Client.PostFile("/v1/data", Reversed(file)).Problem(422, "'Date'", "data.dateFormat");
     }
 
     [Fact]

@@ -83,6 +83,7 @@ public sealed class PanelTests(SharedServer server)
     [InlineData("A,B\n0.1,0.2\n-0.3\n0.4,0.5\n", 400, "Line 3 has 1 cells")]
     [InlineData("A,B\n0.1,0.2\n-0.3,0.1,0.7\n0.4,0.5\n", 400, "Line 3 has 3 cells")]
     [InlineData("Date,A\n2024-01-02,1,628.75\n2024-01-03,1,613.63\n", 400, "Line 2 has 3 cells")]
+    [InlineData("Date,,A,B\n2024-01-02,0.1,0.2\n2024-01-03,-0.3,0.1\n", 400, "Line 2 has 3 cells")]
     [InlineData("A,B\nabout 0.1,0.2\n-0.3,0.1\n0.4,0.5\n", 400, "'A' on line 2 is 'about 0.1'")]
     [InlineData("A\n0.1\n-0.2\noops\n0.4\n", 400, "'A' on line 4 is 'oops'")]
     [InlineData("A,B\n0.1,0.2\n-0.3,-inf\n0.4,0.5\n", 400, "'B' on line 3 is '-inf'")]

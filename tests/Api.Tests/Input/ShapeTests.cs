@@ -56,6 +56,7 @@ public sealed class ShapeTests(SharedServer server)
     [InlineData("Ticker,A,A,B,B\nPrice,Close,Volume,Close,Volume\nDate,,,,")]
     [InlineData(",A,,B,\nDates,PX_LAST,PX_VOLUME,PX_LAST,PX_VOLUME")]
     [InlineData("Date,Close_A,Volume_A,Close_B,Volume_B")]
+    [InlineData("Date,AClose,AVolume,BClose,BVolume")]
     [InlineData("Date,A,A Volume,B,B Volume")]
     public async Task Each_instrument_gives_one_of_its_fields(string heading) =>
         (await server.Client.Read(Lines(heading, t => $"{Day(t)},{Price(t, 0)},{Volume(t)},{Price(t, 1)},{Volume(t + 9)}"))).IsMarket("A,B");
@@ -101,6 +102,22 @@ public sealed class ShapeTests(SharedServer server)
     {
         var file = Lines("A,,,B,\nDate,PX_LAST,,Date,PX_LAST", t => $"{Day(t)},{Price(t, 0)},,{Day(Rows - 1 - t)},{Price(Rows - 1 - t, 1)}");
         (await server.Client.Read(file)).IsMarket("A,B");
+    }
+
+    [Fact]
+    public async Task A_second_time_stamp_starts_no_second_table()
+    {
+        string Stamp(int t, int hours) => $"{(Days[t].AddHours(hours) - DateTime.UnixEpoch).TotalSeconds}";
+        var file = Lines("", t => $"{Stamp(t, 0)},{Open(t)},{High(t)},{Low(t)},{Price(t, 0)},{Stamp(t, 23)},{Volume(t)},{t % 7},{t % 9},0");
+        (await server.Client.Read(file)).IsMarket("asset1");
+    }
+
+    [Fact]
+    public async Task Calendar_columns_codes_and_side_notes_are_no_assets()
+    {
+        (await server.Client.Read(Lines("Date,Year,Month,A", t => $"{Day(t, "yyyy-MM-dd,yyyy,M")},{Price(t, 0)}"))).IsMarket("A");
+        (await server.Client.Read(Lines("TIME_PERIOD,OBS_VALUE,DECIMALS", t => $"{Day(t)},{Price(t, 0)},2"))).IsMarket("OBS_VALUE");
+        (await server.Client.Read(Lines("Date,A,,Mean", t => $"{Day(t)},{Price(t, 0)},,{(t == 0 ? "1620.5" : "")}"))).IsMarket("A");
     }
 
     [Fact]

@@ -35,6 +35,11 @@ internal readonly record struct DateCell(short First, short Second, short Third,
     /// <summary>Whether points separate the numbers, as they do only where the day comes first.</summary>
     public bool Dotted { get; init; }
 
+    /// <summary>Whether some order of the numbers makes a day of the calendar.</summary>
+    public bool IsPossible => (Day(DateOrder.DayFirst) ?? Day(DateOrder.MonthFirst) ?? Day(DateOrder.YearFirst)) is not null;
+
+    private short LastAsYear => Form == DateForm.ShortYear ? FullYear(Third) : Third;
+
     public static DateCell Of(DateTime moment) =>
         new((short)moment.Year, (short)moment.Month, (short)moment.Day) { Time = moment.TimeOfDay.Ticks };
 
@@ -56,6 +61,4 @@ internal readonly record struct DateCell(short First, short Second, short Third,
             ? new DateTime(year, month, day).Ticks
             : null;
     }
-
-    private short LastAsYear => Form == DateForm.ShortYear ? FullYear(Third) : Third;
 }

@@ -45,8 +45,7 @@ internal static class DateNumber
             _ => null,
         };
         date = found.GetValueOrDefault();
-        return found is not null && date.Day(format?.Order ?? DateOrder.YearFirst) is not null
-            && (date.Form != DateForm.Settled || date.First is >= 1700 and < 2200);
+        return found is { IsPossible: true } && (date.Form != DateForm.Settled || date.First is >= 1700 and < 2200);
     }
 
     /// <summary>yyyymmdd.</summary>

@@ -20,9 +20,7 @@ internal ref struct DateText(ReadOnlySpan<byte> text)
     {
         var found = Iso(cell) ?? (cell.Length is >= 5 and <= DateCell.LongestText ? new DateText(cell).Read() : null);
         date = found.GetValueOrDefault();
-        return found is not null && (date.Form == DateForm.Settled
-            ? date.Day(DateOrder.YearFirst) is not null
-            : (date.Day(DateOrder.DayFirst) ?? date.Day(DateOrder.MonthFirst) ?? date.Day(DateOrder.YearFirst)) is not null);
+        return found is { IsPossible: true };
     }
 
     /// <summary>The ticks of a cell that holds only a time of day.</summary>

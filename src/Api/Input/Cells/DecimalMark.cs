@@ -6,10 +6,11 @@ internal sealed class DecimalMark
     public const byte Point = (byte)'.';
     public const byte Comma = (byte)',';
 
+    private readonly HashSet<int> twoWayColumns = [];
+    private readonly HashSet<int> hundredsColumns = [];
     private int points;
     private int commas;
     private string? twoWays;
-    private bool hasHundreds;
 
     public bool IsSettled => points + commas > 0;
 
@@ -22,9 +23,10 @@ internal sealed class DecimalMark
             "invalidOption", $"data.decimal is '{CellText.Clip(option)}'. Give '.' or ',' (or point, comma).", "data.decimal"),
     };
 
-    public void Weigh(ReadOnlySpan<byte> cell)
+    public void Weigh(ReadOnlySpan<byte> cell, int column)
     {
-        var (byPoint, byComma) = (NumberCell.TryParse(cell, Point, out var withPoint), NumberCell.TryParse(cell, Comma, out var withComma));
+        var byPoint = NumberCell.TryParse(cell, Point, out var withPoint);
+        var byComma = NumberCell.TryParse(cell, Comma, out var withComma);
         if (byPoint != byComma)
         {
             points += byPoint ? 1 : 0;
@@ -33,15 +35,16 @@ internal sealed class DecimalMark
         else if (byPoint && withPoint != withComma)
         {
             twoWays ??= CellText.Of(cell);
+            twoWayColumns.Add(column);
         }
-        else if (byPoint)
+        else if (byPoint && Math.Abs(withPoint) is >= 100 and < 1000)
         {
-            hasHundreds |= Math.Abs(withPoint) is >= 100 and < 1000;
+            hundredsColumns.Add(column);
         }
     }
 
     /// <summary>The mark. Where every number reads both ways, as 1,308 does, the likelier one, with a warning.</summary>
-    public byte Decide(byte? delimiter, ReadContext context)
+    public byte Decide(byte delimiter, ReadContext context)
     {
         if (IsSettled || twoWays is null)
         {
@@ -49,13 +52,13 @@ internal sealed class DecimalMark
         }
 
         var written = twoWays.Contains(',') ? Comma : Point;
-        if (written == Point && delimiter == Comma && !hasHundreds)
+        if (written == Point && delimiter == Comma)
         {
             return Point;
         }
 
-        // 998 beside 1,002 shows a thousands mark: a decimal one would stand in both.
-        var groups = hasHundreds || delimiter == written;
+        // 998 above 1,002 shows a thousands mark: a decimal one would stand in both.
+        var groups = hundredsColumns.Overlaps(twoWayColumns) || delimiter == written;
         var mark = groups == (written == Comma) ? Point : Comma;
         context.Warn(
             "decimalGuessed",

@@ -23,6 +23,7 @@ internal static class NumberCell
     {
         "USD", "EUR", "GBP", "GBX", "JPY", "CHF", "CAD", "AUD", "NZD", "SEK", "NOK", "DKK", "PLN", "CZK", "HUF", "RUB", "TRY", "CNY",
         "RMB", "HKD", "SGD", "KRW", "INR", "BRL", "MXN", "ZAR", "kr", "kr.", "zł", "Kč", "Ft", "Fr.", "Rs", "Rs.", "TL", "円", "元",
+        "p",
     };
 
     public static bool IsMissing(ReadOnlySpan<byte> cell)

@@ -75,6 +75,9 @@ internal static class Vocabulary
 
     public static bool IsDay(string heading) => CellText.Fold(heading) is "day" or "dd" or "tag" or "jour" or "dia";
 
+    public static bool IsCalendarPart(string heading) => IsYear(heading) || IsMonth(heading) || IsDay(heading)
+        || CellText.Fold(heading) is "week" or "weekday" or "dayofweek" or "quarter" or "yearmonth" or "yyyymm";
+
     public static bool IsTicker(string heading) => Tickers.Contains(CellText.Fold(heading));
 
     public static bool IsIdentifier(string heading) => Identifiers.Contains(CellText.Fold(heading));

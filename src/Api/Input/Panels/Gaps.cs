@@ -68,22 +68,27 @@ internal static class Gaps
         }
     }
 
-    /// <summary>A file's empty column is left out. One that the caller named is not, since weights go by position.</summary>
+    /// <summary>
+    /// A file's column that is empty, or holds just a few figures beside the table, is left out. One that the caller named is
+    /// not, since weights go by position.
+    /// </summary>
     private static Table WithoutEmptySeries(Table table, ReadContext context)
     {
-        string[] empty = [.. table.Series.Where(series => series.IsEmpty).Select(series => series.Name)];
+        var mayLeaveOut = context is { HasFiles: true, Wanted: null, Options.Missing: not MissingPolicy.Refuse };
+        var fewest = mayLeaveOut ? Math.Min(10, table.Rows / 20) : 0;
+        var isEmpty = table.Series.ToLookup(series => table.Rows - series.Gaps <= fewest);
+        string[] empty = [.. isEmpty[true].Select(series => series.Name)];
         if (empty.Length == 0)
         {
             return table;
         }
 
-        if (empty.Length == table.Series.Count || context.Wanted is not null || !context.HasFiles
-            || context.Options.Missing == MissingPolicy.Refuse)
+        if (!mayLeaveOut || !isEmpty.Contains(false))
         {
-            throw DccException.Uncomputable("emptyAsset", $"There is no value at all for {Spelling.List(empty)}. Leave it out.", "data");
+            throw DccException.Uncomputable("emptyAsset", $"There are no values to use for {Spelling.List(empty)}. Leave it out.", "data");
         }
 
-        context.Warn("columnsIgnored", $"Left out for holding no value at all: {Spelling.List(empty)}.", empty is [var only] ? only : null);
-        return table with { Series = [.. table.Series.Where(series => !series.IsEmpty)] };
+        context.Warn("columnsIgnored", $"Left out for holding few values or none: {Spelling.List(empty)}.", empty is [var one] ? one : null);
+        return table with { Series = [.. isEmpty[false]] };
     }
 }

@@ -28,7 +28,7 @@ internal static class Selection
         return table with { Series = context.State is null ? chosen : [.. chosen.Zip(wanted, (series, name) => series with { Name = name })] };
     }
 
-    public static Dictionary<string, double[]> Columns(Table table, string[] required, string[] optional, ReadContext context)
+    public static Dictionary<string, double[]> Columns(Table table, string[] required, ReadContext context)
     {
         if (Array.Find(required, name => Find(table, name) is null) is { } absent)
         {
@@ -38,7 +38,8 @@ internal static class Selection
                 absent);
         }
 
-        return required.Concat(optional).Where(name => Find(table, name) is not null).ToDictionary(name => name, name => Find(table, name)!.Values);
+        return required.Concat(context.Optional).Where(name => Find(table, name) is not null)
+            .ToDictionary(name => name, name => Find(table, name)!.Values);
     }
 
     /// <summary>The one series of that name, letter case and punctuation apart.</summary>

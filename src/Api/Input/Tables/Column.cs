@@ -82,9 +82,11 @@ internal sealed record Column(int Index, Role Role, int[] Sample)
     public double[] SampledNumbers(Grid grid) =>
         Array.ConvertAll(Sample, row => NumberCell.TryParse(grid[row, Index], out var value) ? value : double.NaN);
 
-    /// <summary>Whether a cell near the top is such a word. It serves before the headings are found.</summary>
-    public bool IsHeaded(Grid grid, Func<string, bool> isWord) => Enumerable.Range(0, Math.Min(grid.Rows, RowsAboveData))
-        .Any(row => grid[row, Index] is [> (byte)'9', ..] && isWord(grid.Text(row, Index)));
+    /// <summary>A cell near the top that is such a word. It serves before the headings are found.</summary>
+    public string? FindWord(Grid grid, Func<string, bool> isWord) => Enumerable.Range(0, Math.Min(grid.Rows, RowsAboveData))
+        .Where(row => grid[row, Index] is [> (byte)'9', ..]).Select(row => grid.Text(row, Index)).FirstOrDefault(isWord);
+
+    public bool IsHeaded(Grid grid, Func<string, bool> isWord) => FindWord(grid, isWord) is not null;
 
     private static bool HasValue(Grid grid, int row) =>
         Enumerable.Range(0, grid.Count(row)).Any(column => RoleOf(grid[row, column]) is Role.Number or Role.Date);

@@ -10,6 +10,11 @@ internal static class Counters
     {
         var (grid, heading) = (layout.Grid, column.Heading);
         var isAtEdge = column.Index <= 1 || column.Index == layout.Columns.Length - 1;
+        if (layout.Dates.Length > 0 && Vocabulary.IsCalendarPart(heading) && column.HoldsIntegers(grid))
+        {
+            return true;
+        }
+
         if (column.Role != Role.Number || !(isAtEdge || Vocabulary.IsCounter(heading) || Vocabulary.IsIdentifier(heading)))
         {
             return false;

@@ -22,19 +22,17 @@ internal sealed record DateColumn(Grid Grid, int Index, DateFormat? Format)
     /// <summary>None, one, or one for each of several tables that stand side by side.</summary>
     public static DateColumn[] Find(Grid grid, Column[] columns, DateFormat? format)
     {
-        bool IsNamed(DateColumn date) => columns[date.Index].IsHeaded(grid, Vocabulary.IsDate);
-        bool Varies(DateColumn date) => columns[date.Index].Sample.DistinctBy(row => grid.Text(row, date.Index)).Skip(1).Any();
-
         // A date or two in a column are those of a title.
         var fewest = Math.Min(3, columns.Select(column => column.Sample.Length).DefaultIfEmpty().Max() / 2);
-        var found = columns.Where(column => column.Sample.Length >= fewest).Select(column => Of(grid, column, format)).OfType<DateColumn>().ToList();
-        if (found.Count > 1)
+        var found = columns.Where(column => column.Sample.Length >= fewest)
+            .Select(column => Of(grid, column, format) ?? (format is null ? OfUnusualDigits(grid, column) : null))
+            .OfType<DateColumn>().ToList();
+        if (found.Count > 1 && !AreSideBySide(found, columns, grid))
         {
-            // Side by side, each has numbers after it, and they are all headed as dates or all have as many.
-            var ends = found.Skip(1).Select(date => date.Index).Append(columns.Length);
-            var widths = found.Zip(ends, (date, end) => columns[(date.Index + 1)..end].Count(next => next.Role == Role.Number)).ToList();
-            var sideBySide = !widths.Contains(0) && (found.TrueForAll(IsNamed) || widths.TrueForAll(width => width == widths[0]));
-            found = sideBySide ? found : [found.MaxBy(date => (Varies(date), IsNamed(date), date.Digits != YearDigits))!];
+            found = [found.MaxBy(date => (
+                columns[date.Index].Sample.DistinctBy(row => grid.Text(row, date.Index)).Skip(1).Any(),
+                columns[date.Index].IsHeaded(grid, Vocabulary.IsDate),
+                date.Digits != YearDigits))!];
         }
 
         return [.. found.Select(date => date.WithOtherParts(columns))];
@@ -66,6 +64,15 @@ internal sealed record DateColumn(Grid Grid, int Index, DateFormat? Format)
         return true;
     }
 
+    /// <summary>Each has numbers after it: just one column of them, or any number if the dates are all headed alike.</summary>
+    private static bool AreSideBySide(List<DateColumn> dates, Column[] columns, Grid grid)
+    {
+        var ends = dates.Skip(1).Select(date => date.Index).Append(columns.Length);
+        var widths = dates.Zip(ends, (date, end) => columns[(date.Index + 1)..end].Count(next => next.Role == Role.Number)).ToList();
+        var words = dates.Select(date => columns[date.Index].FindWord(grid, Vocabulary.IsDate)?.TrimEnd("._0123456789".ToCharArray()));
+        return !widths.Contains(0) && (widths.Max() == 1 || words.Distinct().ToList() is [not null]);
+    }
+
     private static DateColumn? Of(Grid grid, Column column, DateFormat? format)
     {
         if (column.Role != Role.Number || !DateNumber.TryParse(grid[column.Sample[0], column.Index], format, out _))
@@ -90,6 +97,14 @@ internal sealed record DateColumn(Grid Grid, int Index, DateFormat? Format)
         };
         return isDate && digits.Count >= 0.7 * column.Sample.Length ? new DateColumn(grid, column.Index, format) { Digits = usual } : null;
     }
+
+    /// <summary>yymmdd, ddmmyyyy and their like count only under a heading that says they are dates.</summary>
+    private static DateColumn? OfUnusualDigits(Grid grid, Column column) =>
+        column.HoldsIntegers(grid) && column.IsHeaded(grid, heading => Vocabulary.IsDate(heading) && !Vocabulary.MayBeTicker(heading))
+            ? Enum.GetValues<DateOrder>().Select(order => new DateFormat(order, HasDay: true))
+                .Where(format => column.Sample.All(row => DateNumber.TryParse(grid[row, column.Index], format, out _)))
+                .Select(format => Of(grid, column, format)).FirstOrDefault()
+            : null;
 
     /// <summary>Whether the numbers move in one direction only, in steps no longer than this. No price does.</summary>
     private static bool Advances(Grid grid, Column column, double longestStep)

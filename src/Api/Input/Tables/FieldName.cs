@@ -32,7 +32,8 @@ internal readonly record struct FieldName(string Instrument, Field Field, bool I
         var (best, longest) = (new FieldName(heading, Field.None, false), 1);
         for (var cut = 1; cut < heading.Length; cut++)
         {
-            if (char.IsLetterOrDigit(heading[cut]) || !char.IsLetterOrDigit(heading[cut - 1]))
+            var startsWord = heading.AsSpan(cut) is [>= 'A' and <= 'Z', >= 'a' and <= 'z', ..]; // AAPLClose
+            if ((char.IsLetterOrDigit(heading[cut]) && !startsWord) || !char.IsLetterOrDigit(heading[cut - 1]))
             {
                 continue;
             }

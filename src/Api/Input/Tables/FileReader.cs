@@ -84,13 +84,16 @@ internal static class FileReader
             IgnoredColumns = ignored.ConvertAll(column => column.Title),
         };
 
+        bool MeansDates(Column column) => Vocabulary.IsDate(column.Heading)
+            && (column.Role == Role.Text || DateNumber.Digits(layout.Grid[layout.Rows[0], column.Index]) > 4);
+
         var texts = ignored.Where(column => column.Role == Role.Text).Select(column => column.Title).ToList();
-        if (layout.Dates.Length == 0 && ignored.Find(column => column.Role == Role.Text && Vocabulary.IsDate(column.Heading)) is { } dates)
+        if (layout.Dates.Length == 0 && ignored.Find(MeansDates) is { } dates)
         {
             context.Warn(
                 "datesNotRead",
                 $"Cells of '{dates.Title}' such as '{layout.Grid.Text(layout.Rows[0], dates.Index)}' cannot be read as dates, so the " +
-                "rows were taken to run oldest first. Write dates as 2024-01-31.");
+                "rows were taken to run oldest first. Write dates as 2024-01-31, or set data.dateFormat.");
         }
         else if (texts.Count > 0 && context.Wanted is null && context.File.Shape is TableShape.ColumnPerAsset or TableShape.RowPerAsset)
         {

@@ -1,3 +1,4 @@
+using System.Text;
 using DccService.Api.Input.Cells;
 using DccService.Api.Input.Text;
 
@@ -7,6 +8,7 @@ namespace DccService.Api.Input.Tables;
 internal static class Headings
 {
     private const int MostRows = 12;
+    private const StringSplitOptions Trimmed = StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries;
 
     /// <summary>The columns with their headings, and how many cells a row may have.</summary>
     public static (Column[] Columns, int Width) Read(Grid grid, Column[] columns, Column[] values, DateColumn[] dates, Body body)
@@ -14,9 +16,9 @@ internal static class Headings
         var widths = Sampling.Spread(body.Rows.Count, 15).Select(k => grid.Count(body.Rows[k])).Order().ToList();
         var width = widths[widths.Count / 2];
         var above = Enumerable.Range(1, Math.Min(body.Top, MostRows)).Select(up => Cells(grid, body.Top - up, width)).ToList();
-        if (above.Count > 0)
+        if (above.FindIndex(row => row.Length > 1 || width <= 2) is var nearest and >= 0)
         {
-            above[0] = Aligned(above[0], grid, columns, width);
+            above[nearest] = Aligned(above[nearest], grid, columns, width);
         }
 
         var rows = above.FindAll(row => 2 * row.Length >= width && values.Any(column => Says(row, column)));
@@ -25,11 +27,12 @@ internal static class Headings
             return (columns, width);
         }
 
-        // The nearest row that best tells the columns apart, and for choice the one that also heads the dates.
+        // The nearest row that best tells the columns apart, and for choice one that is no row of units or of labelled details.
         string[]? Best(IEnumerable<string[]> candidates) => candidates.MaxBy(row => (
             values.Where(column => Says(row, column)).DistinctBy(column => row[column.Index]).Count(),
             dates.Any(date => Vocabulary.IsDate(At(row, date.Index))),
-            values.Count(column => !Vocabulary.IsUnit(At(row, column.Index)))));
+            values.Count(column => !Vocabulary.IsUnit(At(row, column.Index))),
+            dates.Any(date => At(row, date.Index) == "")));
 
         bool HoldsFields(string[] row) =>
             values.Select(column => FieldName.Of(At(row, column.Index))).Where(name => name is { Instrument: "", Field: not Field.None })
@@ -79,7 +82,11 @@ internal static class Headings
     private static string[] Cells(Grid grid, int row, int width)
     {
         string[] cells = [.. Enumerable.Range(0, grid.Count(row)).Select(column => Unescaped(grid.Text(row, column)))];
-        return cells is ["#", _, ..] && cells.Length > width ? cells[1..] : cells;
+        cells = cells is ["#", _, ..] && cells.Length > width ? cells[1..] : cells;
+
+        // In aligned text, one space may be part of a name where two or more are not.
+        var names = grid.Delimiter == ' ' && cells.Length > width ? Encoding.UTF8.GetString(grid.Source(row)).Split("  ", Trimmed) : [];
+        return names.Length == width ? names : cells;
     }
 
     /// <summary>Headings are one short where a space parts a date from its time, or R or pandas left the row names unnamed.</summary>

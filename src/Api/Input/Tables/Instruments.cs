@@ -44,6 +44,13 @@ internal sealed class Instruments(Layout layout, ReadContext context)
             return Report([new Pick(columns[close], "")], named, isSure: false);
         }
 
+        // One column that is headed as a value, among codes that never change.
+        if (columns.Length > 1 && named.FindAll(column => column.Name is { IsValue: true, Instrument: "" }) is [{ Name.IsSure: true } value]
+            && layout.Rows.Count > 2 && columns.All(column => column == value.Column || layout.Preview(column).Distinct().Count() == 1))
+        {
+            return Report([new Pick(value.Column, "")], named, isSure: true);
+        }
+
         var assets = named.FindAll(column => column.Name is not { Instrument: "", Field: Field.Volume or Field.Other, IsSure: true });
         if (assets.Count > 1 && assets.Find(column => column.Name is { Instrument: "", Field: Field.Close or Field.AdjustedClose, IsSure: true }) is { } lone)
         {

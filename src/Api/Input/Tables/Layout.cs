@@ -48,7 +48,10 @@ internal sealed class Layout
         }
 
         (columns, var width) = Headings.Read(grid, columns, values, dates, body);
-        CheckWidths(grid, body.Rows, dates.Length > 1 ? 0 : Math.Min(width, values[^1].Index + 1), width);
+
+        // A row may stop short of a column of remarks. A heading that no row reaches may mean that all are out of place.
+        var needed = columns.Last(column => column.Index == values[^1].Index || column is { Role: Role.Empty, Heading: not "" });
+        CheckWidths(grid, body.Rows, dates.Length > 1 ? 0 : Math.Min(width, needed.Index + 1), width);
         var layout = new Layout(grid, body.Rows, columns, dates, context);
         context.File = context.File with
         {
@@ -63,10 +66,7 @@ internal sealed class Layout
     public bool IsDate(Column column) => Array.Exists(Dates, date => date.Uses(column.Index));
 
     /// <summary>The numbers of some columns, read row by row as they lie in memory.</summary>
-    /// <param name="columns">The columns.</param>
-    /// <param name="rows">The rows.</param>
-    /// <param name="lettersAreMissing">Statistical packages write a letter for the reason that a return is missing.</param>
-    public Series[] Parse(Column[] columns, List<int> rows, bool lettersAreMissing)
+    public Series[] Parse(Column[] columns, List<int> rows)
     {
         context.Limits.CheckAssets(columns.Length);
         context.Limits.CheckValuesIn((long)rows.Count * columns.Length);
@@ -82,7 +82,7 @@ internal sealed class Layout
                 var cell = Grid[row, indices[i]];
                 if (!PlainNumber.TryParse(cell, mark, out var value) || !double.IsFinite(value))
                 {
-                    value = lettersAreMissing && cell is [>= (byte)'A' and <= (byte)'Z'] ? double.NaN : Dressed(cell, row, columns[i]);
+                    value = Dressed(cell, row, columns[i]);
                     percent[i] |= cell.Contains((byte)'%');
                 }
 
@@ -172,7 +172,10 @@ internal sealed class Layout
     {
         var value = double.NaN;
         var isNumber = !cell.IsEmpty && NumberCell.TryParse(cell, mark, out value);
-        if (isNumber ? double.IsFinite(value) : NumberCell.IsMissing(cell))
+
+        // Statistical packages write a letter for the reason that a return is missing.
+        var isReason = cell is [>= (byte)'A' and <= (byte)'Z'] && Vocabulary.FieldOf(column.Heading) == Field.Return;
+        if (isNumber ? double.IsFinite(value) : isReason || NumberCell.IsMissing(cell))
         {
             return isNumber ? value : double.NaN;
         }
@@ -203,7 +206,7 @@ internal sealed class Layout
         {
             for (var i = 0; i < Math.Min(Values.Length, most) && Values[i].Index < Grid.Count(row); i++)
             {
-                evidence.Weigh(Grid[row, Values[i].Index]);
+                evidence.Weigh(Grid[row, Values[i].Index], i);
             }
         }
     }

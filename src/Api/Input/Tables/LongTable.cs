@@ -38,10 +38,14 @@ internal static class LongTable
         var tables = assets.ConvertAll(asset =>
         {
             var own = places[asset.Index];
-            var series = layout.Parse([value], own.ConvertAll(t => layout.Rows[t]), lettersAreMissing: true)[0];
+            var series = layout.Parse([value], own.ConvertAll(t => layout.Rows[t]))[0];
             return Chronology.Sort(new Table([.. own.Select(t => times[t])], [series with { Name = asset.Item }]), context);
         });
-        return (tables, value, key.Column);
+
+        // In newer rows, an asset that has none has a gap.
+        var present = key.Names.Select(name => CellText.Fold(name)).ToHashSet();
+        var absent = (context.State?.Fit.Assets ?? []).Where(name => tables.Count > 0 && !present.Contains(CellText.Fold(name)));
+        return ([.. tables, .. absent.Select(name => new Table([], [new Series(name, [])]))], value, key.Column);
     }
 
     private static Key? FindKey(Layout layout, ReadContext context)

@@ -46,7 +46,7 @@ internal static class WideTable
         }
 
         Column[] taken = [.. picks.Select(pick => pick.Column)];
-        var series = layout.Parse(taken, rows, lettersAreMissing: isAlone && FieldName.Of(taken[0]).Field == Field.Return);
+        var series = layout.Parse(taken, rows);
         series = isAlone
             ? [NamedAlone(series[0], picks[0], layout, context)]
             : [.. picks.Zip(series, (pick, one) => one with
