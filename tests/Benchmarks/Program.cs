@@ -1,0 +1,33 @@
+using System.Diagnostics;
+
+var known = Benchmark.All();
+var chosen = args is ["all"] ? known : [.. args.SelectMany(name => known.Where(benchmark => benchmark.Name == name))];
+if (chosen.Count == 0 || chosen.Count < args.Length)
+{
+    Console.WriteLine($"Name the benchmarks to run, or all (about {known.Sum(benchmark => benchmark.Seconds) / 60.0:F0} minutes).\n");
+    known.ForEach(benchmark => Console.WriteLine($"{benchmark.Name,-18}{benchmark.Seconds,4} s  {benchmark.Title}"));
+    return args.Length == 0 ? 0 : 2;
+}
+
+// Only Markdown goes to the standard output, so that it can be redirected to a file.
+Console.WriteLine(Machine.Description);
+var failures = 0;
+foreach (var benchmark in chosen)
+{
+    Console.Error.WriteLine($"Running {benchmark.Name}, for about {benchmark.Seconds} s.");
+    var clock = Stopwatch.StartNew();
+    Console.WriteLine($"\n### {benchmark.Title}");
+    try
+    {
+        await benchmark.RunAsync();
+    }
+    catch (Exception failure)
+    {
+        Console.Error.WriteLine($"{benchmark.Name} failed: {failure}");
+        failures++;
+    }
+
+    Console.Error.WriteLine($"{benchmark.Name} took {clock.Elapsed.TotalSeconds:F0} s.");
+}
+
+return failures == 0 ? 0 : 1;
