@@ -7,6 +7,8 @@ internal static class Operations
 {
     public static IReadOnlyList<Operation> All { get; } =
     [
+        new FitOperation(),
+        new ForecastOperation(),
         new DataOperation(),
     ];
 

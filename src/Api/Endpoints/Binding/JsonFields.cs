@@ -34,8 +34,8 @@ internal sealed class JsonFields(ReadOnlyMemory<byte> json, Limits limits)
         {
             throw DccException.Malformed(
                 "invalidJson",
-                $"{field.Label} is not valid JSON at line {broken.LineNumber + 1}, position {broken.BytePositionInLine + 1}: " +
-                Quoted.Shortened(broken.Message.Split(" LineNumber:")[0]));
+                $"{field.Label} is not valid JSON at line {broken.LineNumber + 1}, position {broken.BytePositionInLine + 1}. " +
+                "Check the quotes, commas and brackets there.");
         }
     }
 

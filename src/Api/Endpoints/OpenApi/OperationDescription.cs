@@ -66,7 +66,9 @@ internal sealed class OperationDescription(AnswerFormats formats) : IOperationFi
         Description = "Any field of the JSON request by its dotted path, each as a query parameter of its own: " +
             """`{"model.distribution": "studentT", "data.select": "DAX,CAC"}`. They must not contradict the JSON.""",
         Schema = new OpenApiSchema { Type = JsonSchemaType.Object, AdditionalProperties = Text() },
-        Example = new JsonObject(),
+
+        // A default, because Swagger UI invents parameters of its own where the example is empty.
+        Example = new JsonObject { ["data.kind"] = "auto" },
     };
 
     private static OpenApiRequestBody Body(Operation route, IOpenApiSchema request) => new()

@@ -1,0 +1,38 @@
+namespace DccService.Api.Endpoints;
+
+/// <summary>The fields that every route with a fit shares: model, state and include.</summary>
+internal static class FitFields
+{
+    public static bool Includes(this FitRequest request, AnswerPart part) => request.Include?.Contains(part) == true;
+
+    public static void Check(FitRequest request, Limits limits, bool takesState)
+    {
+        limits.CheckOrders(request.Model);
+        Refuse(request.Includes(AnswerPart.Draws), "include", "include=draws is for /v1/posterior. Leave it out here.");
+        if (request.State is not null)
+        {
+            Refuse(!takesState, "state", "This route needs the whole sample, which a state does not hold. Send data and model instead.");
+            Refuse(request.Model is not null, "model", "A state holds its own model. Leave out model, or leave out state to refit.");
+            Refuse(
+                request.StandardErrors is not (null or StandardErrorType.None),
+                "standardErrors",
+                "Standard errors need the whole sample, which a state does not hold. Leave out standardErrors, or refit.");
+        }
+    }
+
+    /// <summary>The answer with the optional parts that the request includes.</summary>
+    public static TAnswer WithParts<TAnswer>(TAnswer answer, FittedModel fitted, FitRequest request)
+        where TAnswer : FitAnswer => answer with
+        {
+            Path = request.Includes(AnswerPart.Path) ? fitted.Path() : null,
+            State = request.Includes(AnswerPart.State) ? fitted.SaveState() : null,
+        };
+
+    private static void Refuse(bool wrong, string field, string message)
+    {
+        if (wrong)
+        {
+            throw DccException.Malformed("invalidOption", message, field);
+        }
+    }
+}
