@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using DccService.Engine.Numerics;
 using static DccService.Engine.Numerics.LaneMath;
 
@@ -11,16 +12,10 @@ internal readonly ref struct ProductTerm(Striped x, Striped y, ReadOnlySpan<doub
     /// <summary>Adds the term to the drive. A level, if given, takes the place of what the drive held.</summary>
     public void AddTo(Striped drive, double? level)
     {
-        var (left, right) = (x, y);
         for (var lag = 1; lag <= _weights.Length; lag++)
         {
             var (weight, replaces) = (_weights[lag - 1], lag == 1 && level is not null);
-            var offset = All((replaces ? level.GetValueOrDefault() : 0) - (weight * mean));
-            for (var s = 0; s < drive.Length; s++)
-            {
-                drive[s] = Fma(All(weight) * left[s - lag], right[s - lag], replaces ? offset : offset + drive[s]);
-            }
-
+            AddProducts(drive, lag, weight, (replaces ? level.GetValueOrDefault() : 0) - (weight * mean), replaces);
             drive.AddToFirst(lag, weight * mean);
         }
     }
@@ -28,17 +23,11 @@ internal readonly ref struct ProductTerm(Striped x, Striped y, ReadOnlySpan<doub
     /// <summary>Given λ and its sum, adds the derivative by each weight, and gives that by the mean.</summary>
     public double ChainToWeights(Striped lambda, double total, Span<double> byWeights)
     {
-        var (left, right, byMean) = (x, y, 0.0);
+        var byMean = 0.0;
         for (var lag = 1; lag <= _weights.Length; lag++)
         {
-            var sum = Lanes.Zero;
-            for (var s = 0; s < lambda.Length; s++)
-            {
-                sum += lambda[s + lag] * (left[s] * right[s]);
-            }
-
             var inSample = total - lambda.SumOfFirst(lag);
-            byWeights[lag - 1] += Vector512.Sum(sum) - (mean * inSample);
+            byWeights[lag - 1] += SumOfProducts(lambda, lag) - (mean * inSample);
             byMean -= _weights[lag - 1] * inSample;
         }
 
@@ -60,6 +49,28 @@ internal readonly ref struct ProductTerm(Striped x, Striped y, ReadOnlySpan<doub
             byX[s] = Fma(byProduct, right[s], byX[s]);
             byY[s] = Fma(byProduct, left[s], byY[s]);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void AddProducts(Striped drive, int lag, double weight, double offset, bool replaces)
+    {
+        var (left, right) = (x, y);
+        for (var s = 0; s < drive.Length; s++)
+        {
+            drive[s] = Fma(All(weight) * left[s - lag], right[s - lag], replaces ? All(offset) : All(offset) + drive[s]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private double SumOfProducts(Striped lambda, int lag)
+    {
+        var (left, right, sum) = (x, y, Lanes.Zero);
+        for (var s = 0; s < lambda.Length; s++)
+        {
+            sum += lambda[s + lag] * (left[s] * right[s]);
+        }
+
+        return Vector512.Sum(sum);
     }
 }
 

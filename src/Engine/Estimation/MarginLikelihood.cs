@@ -154,6 +154,20 @@ internal sealed class MarginLikelihood : ILikelihood
         return [.. _margins.SelectMany((margin, i) => margin.Rescaled(Complete(theta, i), _scales))];
     }
 
+    /// <summary>The mean of ε⁴ of the first margin.</summary>
+    public double ShockKurtosis(double[] theta)
+    {
+        Forward(theta);
+        var (residual, variance, sum) = (Work[0].Residual, Work[0].Variance, Lanes.Zero);
+        for (var s = 0; s < residual.Length; s++)
+        {
+            var square = residual[s] * residual[s] / variance[s];
+            sum += square * square;
+        }
+
+        return Vector512.Sum(sum) / Work[0].Observations;
+    }
+
     /// <summary>What each margin makes of its returns at θ.</summary>
     public MarginSample[] Samples(double[] theta)
     {

@@ -32,7 +32,9 @@ internal sealed class MatrixSearch(ShockPanel panel, RunOptions run)
                 var varies = likelihood.Parameters.Take(model.Parameters.Count).Any(parameter => !parameter.IsHeld);
                 double[] Start(double a, double b) => [.. model.Start(a, b), .. shapes[0]];
                 var memories = model is Dcc { Garch: 0 } ? [0] : Memories;
-                PersistenceScan.Climb(search, varies ? PersistenceScan.Ridge(search, memories, Start) : [(Start(0, 0), 0)], peakReach: 1e9, reach: 1e9);
+                var ridge = varies ? PersistenceScan.Ridge(search, memories, Start) : [(Start(0, 0), 0)];
+                search.ClimbFrom(ridge.MaxBy(row => row.Value).Start);
+                PersistenceScan.ClimbOthers(search, ridge, peakReach: 20, reach: 1);
             }
 
             foreach (var start in search is { Best: { } best, HasFreeParameters: true } ? OtherShapes(problem, best.Theta) : [])

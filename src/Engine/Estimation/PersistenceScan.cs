@@ -39,11 +39,11 @@ internal static class PersistenceScan
         return ridge;
     }
 
-    /// <summary>Climbs from the best start, from each other peak of the ridge that is not far below it, and from all that come close.</summary>
-    public static void Climb(GlobalSearch search, (double[] Start, double Value)[] ridge, double peakReach, double reach)
+    /// <summary>After the climb from the best start: climbs from the ridge's other peaks, and from its other starts, within their reach of it.</summary>
+    public static void ClimbOthers(GlobalSearch search, (double[] Start, double Value)[] ridge, double peakReach, double reach)
     {
         var best = ridge.Max(row => row.Value);
-        foreach (var k in Enumerable.Range(0, ridge.Length).OrderByDescending(k => ridge[k].Value))
+        foreach (var k in Enumerable.Range(0, ridge.Length).OrderByDescending(k => ridge[k].Value).Skip(1))
         {
             var isPeak = (k == 0 || ridge[k].Value > ridge[k - 1].Value) && (k == ridge.Length - 1 || ridge[k].Value > ridge[k + 1].Value);
             if (search.Best is not { Converged: true } || best - ridge[k].Value <= (isPeak ? peakReach : reach))

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using static DccService.Engine.Numerics.LaneMath;
 
 namespace DccService.Engine.Numerics;
@@ -126,7 +128,7 @@ internal static class LinearFilter
         }
     }
 
-    [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Lanes Coefficient(ReadOnlySpan<double> constant, ReadOnlySpan<Striped> varying, int lag, int source) =>
         All(lag <= constant.Length ? constant[lag - 1] : 0) + (lag <= varying.Length ? varying[lag - 1][source] : Lanes.Zero);
 
@@ -151,43 +153,51 @@ internal static class LinearFilter
         }
     }
 
-    // Both passes take two steps at a time, which halves the chain of dependent operations.
     private static void FirstOrder(Striped drive, double coefficient, double presample, Striped x, int first, int direction)
     {
-        var (c, c2) = (All(coefficient), All(coefficient * coefficient));
-        var odd = x.Length % 2;
-        var (paired, stop) = (first + (odd * direction), first + (x.Length * direction));
-        var end = odd == 1 ? drive[first] : Lanes.Zero;
-        for (var s = paired; s != stop; s += 2 * direction)
-        {
-            end = Fma(c2, end, Fma(c, drive[s], drive[s + direction]));
-        }
-
-        var state = Starts(end, Math.Pow(coefficient, x.Length), presample, direction);
-        x[first - direction] = state;
-        if (odd == 1)
-        {
-            x[first] = state = Fma(c, state, drive[first]);
-        }
-
-        for (var s = paired; s != stop; s += 2 * direction)
-        {
-            var (u, next) = (drive[s], drive[s + direction]);
-            x[s] = Fma(c, state, u);
-            x[s + direction] = state = Fma(c2, state, Fma(c, u, next));
-        }
-    }
-
-    /// <summary>The value before each stretch, from the ends that the stretches reach when they start at zero.</summary>
-    private static Lanes Starts(Lanes ends, double decay, double presample, int direction)
-    {
-        Span<double> values = stackalloc double[Width];
-        ends.CopyTo(values);
+        // Each stretch's end from a start of zero gives, stretch by stretch, the true value before it.
+        ref var before = ref x[first - direction];
+        EndsFromZero(ref drive[first], x.Length, direction, coefficient, out before);
+        var starts = MemoryMarshal.Cast<Lanes, double>(new Span<Lanes>(ref before));
+        var decay = Math.Pow(coefficient, x.Length);
         for (int k = 0, lane = direction > 0 ? 0 : Width - 1; k < Width; k++, lane += direction)
         {
-            (values[lane], presample) = (presample, values[lane] + (decay * presample));
+            (starts[lane], presample) = (presample, starts[lane] + (decay * presample));
         }
 
-        return Vector512.Create<double>(values);
+        Recur(ref drive[first], x.Length, direction, coefficient, ref before);
+    }
+
+    // These two take two steps at a time, which halves the chain of dependent operations. Like every hot loop here they are
+    // methods without calls, because a vector that lives across a call is kept in memory for the whole method.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void EndsFromZero(ref Lanes drive, int steps, nint direction, double coefficient, out Lanes ends)
+    {
+        var (c, c2) = (All(coefficient), All(coefficient * coefficient));
+        var end = steps % 2 == 1 ? drive : Lanes.Zero;
+        for (nint s = steps % 2 * direction, stop = steps * direction; s != stop; s += 2 * direction)
+        {
+            end = Fma(c2, end, Fma(c, Unsafe.Add(ref drive, s), Unsafe.Add(ref drive, s + direction)));
+        }
+
+        ends = end;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Recur(ref Lanes drive, int steps, nint direction, double coefficient, ref Lanes before)
+    {
+        var (c, c2, state) = (All(coefficient), All(coefficient * coefficient), before);
+        ref var x = ref Unsafe.Add(ref before, direction);
+        if (steps % 2 == 1)
+        {
+            x = state = Fma(c, state, drive);
+        }
+
+        for (nint s = steps % 2 * direction, stop = steps * direction; s != stop; s += 2 * direction)
+        {
+            var (u, next) = (Unsafe.Add(ref drive, s), Unsafe.Add(ref drive, s + direction));
+            Unsafe.Add(ref x, s) = Fma(c, state, u);
+            Unsafe.Add(ref x, s + direction) = state = Fma(c2, state, Fma(c, u, next));
+        }
     }
 }

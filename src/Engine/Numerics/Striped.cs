@@ -109,18 +109,21 @@ internal readonly struct Striped
         }
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public double Sum()
     {
-        var sum = Lanes.Zero;
-        foreach (var value in Span)
+        var (self, s) = (this, 0);
+        Lanes even = default, odd = default;
+        for (; s + 1 < self.Length; s += 2)
         {
-            sum += value;
+            (even, odd) = (even + self[s], odd + self[s + 1]);
         }
 
-        return Vector512.Sum(sum);
+        return Vector512.Sum(s < self.Length ? even + odd + self[s] : even + odd);
     }
 
     /// <summary>Σ this(t) · other(t − lag). The other's halo must be filled that far.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public double Dot(Striped other, int lag = 0)
     {
         var (self, s) = (this, 0);
@@ -135,6 +138,7 @@ internal readonly struct Striped
     }
 
     /// <summary>this(t) += weight · other(t − lag).</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Add(double weight, Striped other, int lag = 0)
     {
         var self = this;
@@ -144,6 +148,7 @@ internal readonly struct Striped
         }
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void SetToProduct(Striped left, Striped right)
     {
         var self = this;

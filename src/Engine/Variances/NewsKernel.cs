@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using DccService.Engine.Numerics;
 using static DccService.Engine.Numerics.LaneMath;
 
@@ -7,8 +8,6 @@ namespace DccService.Engine.Variances;
 internal sealed class NewsKernel<TNews> : IVarianceKernel
     where TNews : struct, INews
 {
-    private static readonly Lanes BothSigns = Vector512.Create(1.0, -1, 1, -1, 1, -1, 1, -1);
-
     private readonly VarianceModel<TNews> _model;
     private readonly VarianceWork _work;
     private readonly TNews[] _news;
@@ -30,7 +29,11 @@ internal sealed class NewsKernel<TNews> : IVarianceKernel
         work.State = TNews.StateIsVariance ? work.Variance : workspace.New();
     }
 
-    private Lanes TypicalResiduals => BothSigns * Math.Sqrt(_work.MeanSquare);
+    private Lanes TypicalResiduals
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Vector512.Create(1.0, -1, 1, -1, 1, -1, 1, -1) * Math.Sqrt(_work.MeanSquare);
+    }
 
     public void Constraints(Span<double> slack) => _model.Constraints(_work.Theta, _work.Shocks, slack);
 
@@ -83,7 +86,7 @@ internal sealed class NewsKernel<TNews> : IVarianceKernel
 
         for (var lag = 1; lag <= _news.Length; lag++)
         {
-            byDelta += ChainToNews(lag);
+            byDelta += ChainToNews(lag, lambda.SumOfFirst(lag), _model.GammaIndex(lag));
         }
 
         if (_model.Delta(theta) is not null)
@@ -94,23 +97,15 @@ internal sealed class NewsKernel<TNews> : IVarianceKernel
 
     private void FilterLinear(double presample)
     {
-        var (drive, residual, omega) = (_scratch, _work.Residual, All(_work.Theta[0]));
+        var drive = _scratch;
         if (_news.Length == 0)
         {
-            drive.Span.Fill(omega);
+            drive.Span.Fill(All(_work.Theta[0]));
         }
 
         for (var lag = 1; lag <= _news.Length; lag++)
         {
-            var (news, total) = (_news[lag - 1], Lanes.Zero);
-            for (var s = 0; s < drive.Length; s++)
-            {
-                var term = news.At(residual[s - lag], default, out _);
-                drive[s] = (lag == 1 ? omega : drive[s]) + term;
-                total = TNews.Presample == PresampleNews.SampleMean ? total + term : total;
-            }
-
-            _work.PresampleNews[lag - 1] = Presample(news, lag, Vector512.Sum(total));
+            _work.PresampleNews[lag - 1] = Presample(_news[lag - 1], lag, AddNews(lag));
             drive.AddToFirst(lag, _work.PresampleNews[lag - 1]);
         }
 
@@ -127,6 +122,21 @@ internal sealed class NewsKernel<TNews> : IVarianceKernel
         }
 
         LinearFilter.Forward(drive, _model.Betas(_work.Theta), _feedback, presample, _work.State);
+    }
+
+    /// <summary>Adds a lag's news to the drive, which the first lag starts at ω, and gives its sum where that is needed.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private double AddNews(int lag)
+    {
+        var (news, drive, residual, omega, total) = (_news[lag - 1], _scratch, _work.Residual, All(_work.Theta[0]), Lanes.Zero);
+        for (var s = 0; s < drive.Length; s++)
+        {
+            var term = news.At(residual[s - lag], default, out _);
+            drive[s] = (lag == 1 ? omega : drive[s]) + term;
+            total = TNews.Presample == PresampleNews.SampleMean ? total + term : total;
+        }
+
+        return Vector512.Sum(total);
     }
 
     /// <summary>A lag's news before the sample, given its sum over all but the last periods, which the lag pushes out.</summary>
@@ -148,32 +158,37 @@ internal sealed class NewsKernel<TNews> : IVarianceKernel
     /// <summary>As the linear filter does at higher orders: repeats the pass until the ends of the stretches stop changing.</summary>
     private void FilterNonlinear(double presample)
     {
-        var (state, residual, observed, omega) = (_work.State, _work.Residual, _work.Observed, All(_work.Theta[0]));
-        var betas = _model.Betas(_work.Theta);
-        LinearFilter.Guess(state, _model.Lags, presample);
-        for (var pass = 0; pass < Width && (pass == 0 || state.FillLags(_model.Lags, presample)); pass++)
+        LinearFilter.Guess(_work.State, _model.Lags, presample);
+        for (var pass = 0; pass < Width && (pass == 0 || _work.State.FillLags(_model.Lags, presample)); pass++)
         {
-            for (var s = 0; s < state.Length; s++)
+            NonlinearPass(_model.Betas(_work.Theta), stopsOnRejoining: pass > 0 && _model.Lags == 1);
+        }
+    }
+
+    // Once a first-order pass has rejoined the one before it, the rest would repeat it.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void NonlinearPass(ReadOnlySpan<double> betas, bool stopsOnRejoining)
+    {
+        var (state, residual, observed, omega) = (_work.State, _work.Residual, _work.Observed, All(_work.Theta[0]));
+        for (var s = 0; s < state.Length; s++)
+        {
+            var sum = omega;
+            for (var lag = 1; lag <= betas.Length; lag++)
             {
-                var sum = omega;
-                for (var lag = 1; lag <= betas.Length; lag++)
-                {
-                    sum = Fma(All(betas[lag - 1]), state[s - lag], sum);
-                }
-
-                for (var lag = _news.Length; lag > 0; lag--)
-                {
-                    sum = Fma(observed[s - lag], _news[lag - 1].At(residual[s - lag], state[s - lag], out _), sum);
-                }
-
-                // Once a pass has rejoined the one before it, the rest would repeat it.
-                if (pass > 0 && _model.Lags == 1 && sum == state[s])
-                {
-                    break;
-                }
-
-                state[s] = sum;
+                sum = Fma(All(betas[lag - 1]), state[s - lag], sum);
             }
+
+            for (var lag = _news.Length; lag > 0; lag--)
+            {
+                sum = Fma(observed[s - lag], _news[lag - 1].At(residual[s - lag], state[s - lag], out _), sum);
+            }
+
+            if (stopsOnRejoining && sum == state[s])
+            {
+                return;
+            }
+
+            state[s] = sum;
         }
     }
 
@@ -202,10 +217,10 @@ internal sealed class NewsKernel<TNews> : IVarianceKernel
     }
 
     /// <summary>Passes λ on to one lag's α and γ and to the residuals, and gives the part that goes to δ.</summary>
-    private double ChainToNews(int lag)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private double ChainToNews(int lag, double byPresample, int gammaIndex)
     {
         var (news, lambda, residual, state, byResidual) = (_news[lag - 1], _scratch, _work.Residual, _work.State, _work.ByResidual);
-        var (byPresample, hasGamma) = (lambda.SumOfFirst(lag), _hasGamma);
         var spread = All(byPresample / _work.Observations);
         Lanes alpha = default, gamma = default, delta = default, moment = default;
         for (var s = 0; s < lambda.Length; s++)
@@ -235,9 +250,9 @@ internal sealed class NewsKernel<TNews> : IVarianceKernel
 
         _work.ByTheta[lag] = Vector512.Sum(alpha);
         _work.ByShockMoment += Vector512.Sum(moment);
-        if (hasGamma)
+        if (_hasGamma)
         {
-            _work.ByTheta[_model.GammaIndex(lag)] = Vector512.Sum(gamma);
+            _work.ByTheta[gammaIndex] = Vector512.Sum(gamma);
         }
 
         return Vector512.Sum(delta);
