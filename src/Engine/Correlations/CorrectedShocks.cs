@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using DccService.Engine.Numerics;
 using static DccService.Engine.Numerics.LaneMath;
 
@@ -80,6 +81,7 @@ internal sealed class CorrectedShocks(ShockSeries shocks, int arch, Workspace wo
         }
     }
 
+    [MethodImpl(HotLoop)]
     private void SetFeedback(Striped shock, ReadOnlySpan<double> a)
     {
         for (var lag = 1; lag <= arch; lag++)

@@ -1,5 +1,7 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using DccService.Engine.Numerics;
+using static DccService.Engine.Numerics.LaneMath;
 
 namespace DccService.Engine.Correlations;
 
@@ -88,6 +90,7 @@ internal sealed class DccEquation : MatrixEquation
         }
     }
 
+    [MethodImpl(HotLoop)]
     protected override void Push(Span<Lanes> coming, ReadOnlySpan<Lanes> products, ReadOnlySpan<Lanes> negativeProducts)
     {
         var length = _intercept.Length;
@@ -97,7 +100,7 @@ internal sealed class DccEquation : MatrixEquation
             for (int k = 0, at = p; k < _lags.Length; k++, at += length)
             {
                 var (a, b, g) = _lags[k];
-                var later = k + 1 < _lags.Length ? coming[at + length] : LaneMath.All(_intercept[p]);
+                var later = k + 1 < _lags.Length ? coming[at + length] : All(_intercept[p]);
                 coming[at] = later + (a * products[p]) + (b * current) + (g * negative);
             }
         }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using DccService.Engine.Distributions;
 using DccService.Engine.Numerics;
 using static DccService.Engine.Numerics.LaneMath;
@@ -5,174 +6,243 @@ using static DccService.Engine.Numerics.LaneMath;
 namespace DccService.Engine.Correlations;
 
 /// <summary>
-/// The log density of a group of neighbouring assets' ε given their matrix Q, eight periods at a time, and its derivatives.
+/// The log density of a group of neighbouring assets' ε given their matrix Q, a batch of steps at a time, and its derivatives.
 /// For a correlation model u = √diag(Q) ε has covariance Q, which spares scaling Q itself. With z = L⁻¹ u, the log density is
 /// ln f(z) − Σ ln L(i, i) + Σ ln √Q(i, i).
 /// </summary>
-internal sealed class MatrixDensity(int size, int shapeCount, bool isCorrelation, ShockSeries shocks, Workspace workspace)
+internal sealed class MatrixDensity
 {
     // A pivot is at least 1e-6 of its diagonal entry, so a product of this many cannot underflow.
-    private const int PivotsPerLog = 16;
+    private const int PivotsPerLog = 32;
 
-    private readonly LaneCholesky _matrix = new(size, workspace.New, withInverse: true);
-    private readonly Striped _roots = workspace.New(size), _z = workspace.New(size), _solved = workspace.New(size);
-    private readonly Striped _byShape = workspace.New(shapeCount), _shapeTotals = workspace.New(shapeCount);
-    private readonly Striped _slant = workspace.New(size), _slantImage = workspace.New(size);
-    private readonly Striped _tilted = shapeCount > size ? workspace.New(size * size) : default;
-    private Lanes _logDeterminant;
+    private readonly int _size, _batch;
+    private readonly bool _isCorrelation;
+    private readonly ShockSeries _shocks;
+    private readonly LaneCholesky _matrix;
+
+    // Per asset and member of the batch.
+    private readonly Striped _roots, _inverseRoots, _z, _solved, _slant, _slantImage, _tilted;
+
+    // Per member of the batch.
+    private readonly Striped _logDeterminants, _norms, _projections, _byNorms, _byProjections, _values;
+    private readonly Striped _byShape, _shapeTotals;
+
+    public MatrixDensity(int size, int shapeCount, bool isCorrelation, ShockSeries shocks, Workspace workspace)
+    {
+        // As many steps as keep the factor and its inverse in the first-level cache.
+        (_size, _batch, _isCorrelation, _shocks) = (size, size <= 4 ? 8 : size <= 8 ? 4 : 1, isCorrelation, shocks);
+        _matrix = new LaneCholesky(size, _batch, workspace.New, withInverse: true);
+        Striped PerAsset() => workspace.New(size * _batch);
+        Striped PerMember() => workspace.New(_batch);
+        (_roots, _inverseRoots, _z, _solved, _slant, _slantImage) = (PerAsset(), PerAsset(), PerAsset(), PerAsset(), PerAsset(), PerAsset());
+        (_logDeterminants, _norms, _projections, _byNorms, _byProjections, _values) = (PerMember(), PerMember(), PerMember(), PerMember(), PerMember(), PerMember());
+        (_byShape, _shapeTotals) = (workspace.New(shapeCount), workspace.New(shapeCount));
+        _tilted = shapeCount > size ? workspace.New(size * size) : default;
+    }
 
     /// <summary>Sums the log density over some steps of the tape.</summary>
-    /// <param name="tape">The matrix. With a gradient, the derivative by each entry is written to it, unless it is constant.</param>
+    /// <param name="tape">The matrix, and where the derivative by each entry goes.</param>
     /// <param name="steps">The steps of the sample.</param>
     /// <param name="distribution">That of z.</param>
-    /// <param name="byShape">Added to; empty where only the value is wanted and there is no gradient at all.</param>
+    /// <param name="byShape">Where the derivatives by the shape are added.</param>
     /// <param name="output">What is wanted beside the sum.</param>
     public double Sum(Tape tape, Range steps, Distribution distribution, Span<double> byShape, DensityOutput output)
     {
-        var total = Lanes.Zero;
+        var isSkewed = !distribution.Slant.IsEmpty;
+        _values.Span.Clear();
         _shapeTotals.Span.Clear();
-        for (var i = 0; i < distribution.Slant.Length; i++)
+        for (var k = 0; k < _slant.Length && isSkewed; k++)
         {
-            _slant[i] = All(distribution.Slant[i]);
+            _slant[k] = All(distribution.Slant[k / _batch]);
         }
 
-        for (var s = steps.Start.Value; s < steps.End.Value; s++)
+        // The members past the end of a short last batch hold leftovers, which are computed and never used.
+        for (var s = steps.Start.Value; s < steps.End.Value; s += _batch)
         {
+            var count = Math.Min(_batch, steps.End.Value - s);
             if (s == steps.Start.Value || !tape.IsConstant)
             {
-                Factor(tape, s - tape.Start);
+                Load(tape, s - tape.Start, count);
+                _matrix.Factor();
+                SumLogPivots();
             }
 
-            var value = Evaluate(tape, s, distribution, output) * shocks.Observed[s];
-            total += value;
-            if (output.PerPeriod.Exists)
+            Scale(tape.First, s, count);
+            _matrix.Solve(_z);
+            Project(isSkewed);
+            AddDensities(distribution, s, count, output);
+            if (output.ByMatrix)
             {
-                output.PerPeriod[s] += value;
+                Differentiate(tape, s, count, isSkewed);
             }
         }
 
-        for (var k = 0; k < shapeCount && output.ByShape; k++)
+        for (var k = 0; k < _shapeTotals.Length && output.ByShape; k++)
         {
             byShape[k] += Vector512.Sum(_shapeTotals[k]);
         }
 
-        return Vector512.Sum(total);
+        return _values.Sum();
     }
 
-    private void Factor(Tape tape, int step)
+    [MethodImpl(HotLoop)]
+    private void Load(Tape tape, int step, int count)
     {
-        var (matrix, entries) = (_matrix, tape.Entries);
-        for (int i = 0, p = 0; i < size; i++)
+        var (lower, roots, inverseRoots, entries, advance) = (_matrix.Lower, _roots, _inverseRoots, tape.Entries, tape.IsConstant ? 0 : 1);
+        for (int i = 0, p = 0, at = 0; i < _size; i++)
         {
             for (var j = 0; j <= i; j++, p++)
             {
-                matrix[i, j] = entries[p][tape.IsConstant ? 0 : step];
+                var entry = entries[p];
+                at = _matrix.At(i, j);
+                entry.Prefetch(step + _batch);
+                for (var b = 0; b < count; b++)
+                {
+                    lower[at + b] = entry[(step + b) * advance];
+                }
             }
 
-            _roots[i] = isCorrelation ? Vector512.Sqrt(matrix[i, i]) : Lanes.One;
-        }
-
-        matrix.Factor();
-        var log = Lanes.Zero;
-        for (var from = 0; from < size; from += PivotsPerLog)
-        {
-            Lanes pivots = Lanes.One, roots = Lanes.One;
-            for (var i = from; i < Math.Min(from + PivotsPerLog, size); i++)
+            for (int b = 0, k = i * _batch; b < count; b++, k++)
             {
-                (pivots, roots) = (pivots * matrix[i, i], roots * _roots[i]);
+                var inverse = inverseRoots[k] = _isCorrelation ? InverseRoot(lower[at + b]) : Lanes.One;
+                roots[k] = _isCorrelation ? inverse * lower[at + b] : Lanes.One;
+            }
+        }
+    }
+
+    [MethodImpl(HotLoop)]
+    private void SumLogPivots()
+    {
+        var (lower, inverseRoots, logs, batch, diagonalStep) = (_matrix.Lower, _inverseRoots, _logDeterminants, _batch, _matrix.At(1, 1));
+        for (var from = 0; from < _size; from += PivotsPerLog)
+        {
+            for (int b = 0, end = Math.Min(from + PivotsPerLog, _size); b < batch; b++)
+            {
+                var product = Lanes.One;
+                for (var i = from; i < end; i++)
+                {
+                    product *= lower[(i * diagonalStep) + b] * inverseRoots[(i * batch) + b];
+                }
+
+                logs[b] = Log(product) + (from == 0 ? Lanes.Zero : logs[b]);
+            }
+        }
+    }
+
+    [MethodImpl(HotLoop)]
+    private void Scale(int first, int s, int count)
+    {
+        var (z, roots) = (_z, _roots);
+        for (var i = 0; i < _size; i++)
+        {
+            var shock = _shocks.Values[first + i];
+            for (int b = 0, k = i * _batch; b < count; b++, k++)
+            {
+                z[k] = shock[s + b] * roots[k];
+            }
+        }
+    }
+
+    [MethodImpl(HotLoop)]
+    private void Project(bool isSkewed)
+    {
+        var (z, slant, batch) = (_z, _slant, _batch);
+        for (var b = 0; b < batch; b++)
+        {
+            Lanes norm = default, projection = default;
+            for (var k = b; k < z.Length; k += batch)
+            {
+                (norm, projection) = (Fma(z[k], z[k], norm), isSkewed ? Fma(z[k], slant[k], projection) : projection);
             }
 
-            log += Log(pivots / roots);
+            (_norms[b], _projections[b]) = (norm, projection);
         }
-
-        _logDeterminant = log;
     }
 
-    private Lanes Evaluate(Tape tape, int s, Distribution distribution, DensityOutput output)
+    [MethodImpl(HotLoop)]
+    private void AddDensities(Distribution distribution, int s, int count, DensityOutput output)
     {
-        var (z, isSkewed) = (_z, !distribution.Slant.IsEmpty);
-        for (var i = 0; i < size; i++)
+        var (observed, normal, firstSlant) = (_shocks.Observed, distribution as Normal, _byShape.Length - distribution.Slant.Length);
+        for (var b = 0; b < count; b++)
         {
-            z[i] = shocks.Values[tape.First + i][s] * _roots[i];
-        }
+            var log = normal is not null ? normal.LogDensity(_norms[b], default, out _byNorms[b], out _, [])
+                : output.ByShape ? distribution.LogDensity(_norms[b], _projections[b], out _byNorms[b], out _byProjections[b], _byShape.Span)
+                : distribution.LogDensity(_norms[b], _projections[b]);
+            var weight = observed[s + b];
+            var value = (log - _logDeterminants[b]) * weight;
+            _values[b] += value;
+            if (output.PerPeriod.Exists)
+            {
+                output.PerPeriod[s + b] += value;
+            }
 
-        _matrix.Solve(z);
-        Lanes norm = default, projection = default;
-        for (var i = 0; i < size; i++)
-        {
-            (norm, projection) = (Fma(z[i], z[i], norm), Fma(z[i], _slant[i], projection));
+            for (var k = 0; k < _byShape.Length && output.ByShape; k++)
+            {
+                var slope = k < firstSlant ? _byShape[k] : Fma(_byProjections[b], _z[((k - firstSlant) * _batch) + b], _byShape[k]);
+                _shapeTotals[k] = Fma(weight, slope, _shapeTotals[k]);
+            }
         }
-
-        if (!output.ByShape)
-        {
-            return distribution.LogDensity(norm, projection) - _logDeterminant;
-        }
-
-        var value = distribution.LogDensity(norm, projection, out var byNorm, out var byProjection, _byShape.Span) - _logDeterminant;
-        var weight = shocks.Observed[s];
-        for (int k = 0, i = size - shapeCount; k < shapeCount; k++, i++)
-        {
-            _shapeTotals[k] = Fma(weight, isSkewed && i >= 0 ? Fma(byProjection, z[i], _byShape[k]) : _byShape[k], _shapeTotals[k]);
-        }
-
-        if (output.ByMatrix)
-        {
-            Differentiate(tape, s, byNorm * weight, isSkewed ? byProjection * weight : default, isSkewed);
-        }
-
-        return value;
     }
 
-    /// <summary>With v = Q⁻¹ u, the derivative by Q is −½ Q⁻¹ − f′ v v′ and that by u is 2 f′ v, plus the slant's terms.</summary>
-    private void Differentiate(Tape tape, int s, Lanes byNorm, Lanes byProjection, bool isSkewed)
+    private void Differentiate(Tape tape, int s, int count, bool isSkewed)
     {
-        var (matrix, v, byEntries, step, weight) = (_matrix, _solved, tape.ByEntries, s - tape.Start, shocks.Observed[s]);
-        matrix.Invert();
-        matrix.MultiplyUpper(_z, v);
+        _matrix.Invert();
+        _matrix.MultiplyUpper(_z, _solved);
         if (isSkewed)
         {
-            matrix.MultiplyUpper(_slant, _slantImage);
+            _matrix.MultiplyUpper(_slant, _slantImage);
         }
 
-        for (int i = 0, p = 0; i < size; i++, p++)
+        WriteDerivatives(tape, s, count, isSkewed);
+        for (var b = 0; b < count && isSkewed; b++)
         {
-            var pull = (byNorm + byNorm) * v[i];
+            AddSlantTerm(tape.ByEntries, s - tape.Start, b, _shocks.Observed[s + b] * _byProjections[b]);
+        }
+    }
+
+    /// <summary>With v = Q⁻¹ u, the derivative by Q is −½ Q⁻¹ − f′ v v′, and that by u is 2 f′ v plus the slant's term.</summary>
+    [MethodImpl(HotLoop)]
+    private void WriteDerivatives(Tape tape, int s, int count, bool isSkewed)
+    {
+        var (inverse, v, byNorms, observed, step, batch) = (_matrix.Lower, _solved, _byNorms, _shocks.Observed, s - tape.Start, _batch);
+        for (int i = 0, p = 0; i < _size; i++, p++)
+        {
             for (var j = 0; j < i; j++, p++)
             {
-                byEntries[p][step] = -Fma(pull, v[j], weight * matrix[i, j]);
+                var (byEntry, at) = (tape.ByEntries[p], _matrix.At(i, j));
+                for (var b = 0; b < count; b++)
+                {
+                    byEntry[step + b] = Fma(byNorms[b] * -2, v[(i * batch) + b] * v[(j * batch) + b], -inverse[at + b]) * observed[s + b];
+                }
             }
 
-            var byDiagonal = -Fma(pull, v[i], weight * matrix[i, i]);
-            var (root, byScaled) = (_roots[i], Fma(byProjection, _slantImage[i], pull));
-            if (isCorrelation)
+            var (byDiagonal, shock, byShock) = (tape.ByEntries[p], _shocks.Values[tape.First + i], _shocks.ByValues?[tape.First + i] ?? default);
+            for (int b = 0, k = i * batch, at = _matrix.At(i, i); b < count; b++, k++)
             {
-                byDiagonal += Fma(byScaled * root, shocks.Values[tape.First + i][s], weight) / (root * root);
+                var pull = (byNorms[b] + byNorms[b]) * v[k];
+                var byOwnShock = (isSkewed ? Fma(_byProjections[b], _slantImage[k], pull) : pull) * _roots[k];
+                var throughRoot = _isCorrelation ? Fma(byOwnShock, shock[s + b], Lanes.One) * (_inverseRoots[k] * _inverseRoots[k]) : Lanes.Zero;
+                byDiagonal[step + b] = (throughRoot - Fma(pull, v[k], inverse[at + b])) * (observed[s + b] * 0.5);
+                if (byShock.Exists)
+                {
+                    byShock[s + b] = Fma(byOwnShock, observed[s + b], byShock[s + b]);
+                }
             }
-
-            byEntries[p][step] = byDiagonal * 0.5;
-            if (shocks.ByValues is { } byShocks)
-            {
-                byShocks[tape.First + i][s] += byScaled * root;
-            }
-        }
-
-        if (isSkewed)
-        {
-            AddSlantTerm(byEntries, step, byProjection);
         }
     }
 
     /// <summary>ς′z depends on L itself: its derivative by Q is −U Φ(ς z′) U′, where Φ keeps the lower triangle and half the diagonal.</summary>
-    private void AddSlantTerm(Striped[] byEntries, int step, Lanes byProjection)
+    [MethodImpl(HotLoop)]
+    private void AddSlantTerm(Striped[] byEntries, int step, int b, Lanes byProjection)
     {
-        var (matrix, tilted) = (_matrix, _tilted);
+        var (upper, tilted, size) = (_matrix.Upper, _tilted, _size);
         for (var j = 0; j < size; j++)
         {
             var sum = Lanes.Zero;
             for (var k = j; k < size; k++)
             {
-                var term = matrix.Upper(j, k) * _z[k];
-                tilted[(j * size) + k] = _slant[k] * Fma(term, All(0.5), sum);
+                var term = upper[_matrix.At(j, k) + b] * _z[(k * _batch) + b];
+                tilted[(j * size) + k] = _slant[k * _batch] * Fma(term, All(0.5), sum);
                 sum += term;
             }
         }
@@ -184,11 +254,11 @@ internal sealed class MatrixDensity(int size, int shapeCount, bool isCorrelation
                 Lanes one = default, other = default;
                 for (var k = i; k < size; k++)
                 {
-                    one = Fma(matrix.Upper(i, k), tilted[(j * size) + k], one);
-                    other = Fma(matrix.Upper(j, k), tilted[(i * size) + k], other);
+                    one = Fma(upper[_matrix.At(i, k) + b], tilted[(j * size) + k], one);
+                    other = Fma(upper[_matrix.At(j, k) + b], tilted[(i * size) + k], other);
                 }
 
-                byEntries[p][step] -= byProjection * (i == j ? one : one + other);
+                byEntries[p][step + b] -= byProjection * (i == j ? one : one + other);
             }
         }
     }

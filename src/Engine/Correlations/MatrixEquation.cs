@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using DccService.Engine.Numerics;
 using static DccService.Engine.Numerics.LaneMath;
 
@@ -38,6 +39,7 @@ internal abstract class MatrixEquation(MatrixModel model, Targets targets, int l
 
     public override Lanes Diagonal(ReadOnlySpan<Lanes> state, int asset) => IsCorrelation ? Lanes.One : state[Packed.Index(asset, asset)];
 
+    [MethodImpl(HotLoop)]
     public override void Matrix(ReadOnlySpan<Lanes> state, Span<Lanes> scales, Span<Lanes> packed)
     {
         for (int i = 0, p = 0; i < Size; i++, p++)
@@ -53,6 +55,7 @@ internal abstract class MatrixEquation(MatrixModel model, Targets targets, int l
         }
     }
 
+    [MethodImpl(HotLoop)]
     public override void Update(Span<Lanes> state, Span<Lanes> shocks, Span<Lanes> scratch)
     {
         if (model.IsConstant)

@@ -35,6 +35,7 @@ internal readonly ref struct ProductTerm(Striped x, Striped y, ReadOnlySpan<doub
     }
 
     /// <summary>Adds the derivatives by x and y, given λ and the derivative by Σ x y.</summary>
+    [MethodImpl(HotLoop)]
     public void ChainToSeries(Striped lambda, double bySum, Striped byX, Striped byY)
     {
         var (left, right) = (x, y);
@@ -51,7 +52,7 @@ internal readonly ref struct ProductTerm(Striped x, Striped y, ReadOnlySpan<doub
         }
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    [MethodImpl(HotLoop)]
     private void AddProducts(Striped drive, int lag, double weight, double offset, bool replaces)
     {
         var (left, right) = (x, y);
@@ -61,7 +62,7 @@ internal readonly ref struct ProductTerm(Striped x, Striped y, ReadOnlySpan<doub
         }
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    [MethodImpl(HotLoop)]
     private double SumOfProducts(Striped lambda, int lag)
     {
         var (left, right, sum) = (x, y, Lanes.Zero);

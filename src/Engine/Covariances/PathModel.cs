@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using DccService.Engine.Numerics;
 using static DccService.Engine.Numerics.LaneMath;
 
@@ -70,7 +71,7 @@ internal sealed class PathBatch
     {
         (_model, _dynamics) = (model, model.Dynamics);
         var isHeld = model.HeldFactors is not null;
-        _cholesky = isHeld ? null : new LaneCholesky(_dynamics.Size, Workspace.Unpooled, withInverse: false);
+        _cholesky = isHeld ? null : new LaneCholesky(_dynamics.Size, batch: 1, Workspace.Unpooled, withInverse: false);
         (_state, _residuals) = (Workspace.Unpooled(model.Origin.Length), Workspace.Unpooled(_dynamics.Size));
         _scratch = Workspace.Unpooled(isHeld ? _dynamics.MarginScratchSize : Math.Max(_dynamics.ScratchSize, Packed.Length(_dynamics.Size)));
         Reset();
@@ -92,6 +93,7 @@ internal sealed class PathBatch
         return _scratch.Span[..Packed.Length(_dynamics.Size)];
     }
 
+    [MethodImpl(HotLoop)]
     public void Step(ReadOnlySpan<Lanes> z, Span<Lanes> returns)
     {
         var residuals = _residuals.Span;
@@ -101,9 +103,15 @@ internal sealed class PathBatch
         }
         else
         {
-            _cholesky.Load(Covariance());
+            var covariance = Covariance();
+            for (var i = 0; i < z.Length; i++)
+            {
+                covariance.Slice(Packed.Length(i), i + 1).CopyTo(_cholesky.Lower.Span[_cholesky.At(i, 0)..]);
+            }
+
             _cholesky.Factor();
-            _cholesky.Multiply(z, residuals);
+            z.CopyTo(_scratch.Span);
+            _cholesky.MultiplyLower(_scratch, _residuals);
         }
 
         for (var i = 0; i < residuals.Length; i++)
@@ -116,6 +124,7 @@ internal sealed class PathBatch
     }
 
     // Four rows at a time, so that each shock is loaded once for four independent sums.
+    [MethodImpl(HotLoop)]
     private static void Correlate(double[] factor, ReadOnlySpan<Lanes> z, Span<Lanes> result)
     {
         result.Clear();

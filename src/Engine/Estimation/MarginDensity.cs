@@ -21,6 +21,7 @@ internal sealed class MarginDensity(VarianceWork work, int shapeCount, Workspace
     }
 
     /// <summary>Σ ln h, by multiplying the variances and taking few logarithms. NaN if one is not positive.</summary>
+    [MethodImpl(HotLoop)]
     public static double SumOfLogs(Striped variance, Striped observed)
     {
         Lanes sum = default, signs = default;
@@ -52,6 +53,7 @@ internal sealed class MarginDensity(VarianceWork work, int shapeCount, Workspace
         return sum - (SumOfLogs(work.Variance, work.Observed) / 2);
     }
 
+    [MethodImpl(HotLoop)]
     public void AddTerms(Striped perPeriod)
     {
         var slant = work.Shocks.Slant.IsEmpty ? 0 : work.Shocks.Slant[0];
@@ -62,6 +64,7 @@ internal sealed class MarginDensity(VarianceWork work, int shapeCount, Workspace
         }
     }
 
+    [MethodImpl(HotLoop)]
     private double SumOfDensities<TShocks>(bool withGradient)
         where TShocks : struct, IShocks
     {

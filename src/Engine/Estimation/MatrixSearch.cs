@@ -9,6 +9,9 @@ internal sealed class MatrixSearch(ShockPanel panel, RunOptions run)
     // Past this many parameters, the lattice of nested models is followed along one path only.
     private const int MostParametersWithAllNested = 6;
 
+    // In log-likelihood points. On 900 windows of 2 to 10 assets, no valley between two optima was deeper than 2.
+    private const double Depth = 12;
+
     private static readonly double[] Memories = [0, 0.6, 0.85, 0.95, 0.983, 0.995];
 
     private readonly Dictionary<(string?, DistributionType), Optimum?> _nested = [];
@@ -32,9 +35,9 @@ internal sealed class MatrixSearch(ShockPanel panel, RunOptions run)
                 var varies = likelihood.Parameters.Take(model.Parameters.Count).Any(parameter => !parameter.IsHeld);
                 double[] Start(double a, double b) => [.. model.Start(a, b), .. shapes[0]];
                 var memories = model is Dcc { Garch: 0 } ? [0] : Memories;
-                var ridge = varies ? PersistenceScan.Ridge(search, memories, Start) : [(Start(0, 0), 0)];
+                var ridge = varies ? PersistenceScan.Ridge(search, memories, Depth, Start) : [(Start(0, 0), 0)];
                 search.ClimbFrom(ridge.MaxBy(row => row.Value).Start);
-                PersistenceScan.ClimbOthers(search, ridge, peakReach: 20, reach: 1);
+                PersistenceScan.ClimbOthers(search, ridge, peakReach: Depth, reach: 1.5);
             }
 
             foreach (var start in search is { Best: { } best, HasFreeParameters: true } ? OtherShapes(problem, best.Theta) : [])

@@ -10,30 +10,28 @@ internal static class PersistenceScan
 {
     private const int LeastLogit = -7, GreatestLogit = 4;
 
-    /// <summary>The best start at each memory, in order. α is a share of 1 − β, whose logit moves in whole steps.</summary>
-    public static (double[] Start, double Value)[] Ridge(GlobalSearch search, double[] memories, Func<double, double, double[]> start)
+    /// <summary>
+    /// The best start at each memory. The scan goes out from the usual memory, the third from the top, and stops in each direction
+    /// once the ridge has fallen by <paramref name="depth"/>; the starts beyond that keep a value of −∞.
+    /// </summary>
+    public static (double[] Start, double Value)[] Ridge(GlobalSearch search, double[] memories, double depth, Func<double, double, double[]> start)
     {
-        var ridge = new (double[], double)[memories.Length];
-        var logit = 1;
-        for (var row = memories.Length - 1; row >= 0; row--)
+        var ridge = Array.ConvertAll(memories, beta => (Start: start(0.1 * (1 - beta), beta), Value: double.NegativeInfinity));
+        var (usual, best) = (Math.Max(0, memories.Length - 3), double.NegativeInfinity);
+        var logits = new double[memories.Length];
+        foreach (var direction in (ReadOnlySpan<int>)[-1, 1])
         {
-            var beta = memories[row];
-            double[] At(double x) => start((1 - beta) / (1 + Math.Exp(-x)), beta);
-            var (here, below) = (search.Screen(At(logit)), search.Screen(At(logit - 1)));
-            var (direction, behind) = below > here ? (-1, here) : (1, below);
-            (logit, here) = below > here ? (logit - 1, below) : (logit, here);
-            var ahead = search.Screen(At(logit + direction));
-            while (ahead > here && logit + direction is > LeastLogit and < GreatestLogit)
+            for (var row = direction < 0 ? usual : usual + 1; row >= 0 && row < memories.Length; row += direction)
             {
-                (logit, behind, here) = (logit + direction, here, ahead);
-                ahead = search.Screen(At(logit + direction));
+                var beta = memories[row];
+                double[] At(double logit) => start((1 - beta) / (1 + Math.Exp(-logit)), beta);
+                (logits[row], var value) = Peak(logit => search.Screen(At(logit)), row == usual ? 0 : logits[row - direction] + (0.7 * direction));
+                (ridge[row], best) = ((At(logits[row]), value), Math.Max(best, value));
+                if (value < best - depth)
+                {
+                    break;
+                }
             }
-
-            // The vertex of the parabola through the last three.
-            var bend = (2 * here) - ahead - behind;
-            var offset = bend > 0 && double.IsFinite(bend) && ahead <= here ? (ahead - behind) / (2 * bend) : 0;
-            ridge[row] = (At(logit + (direction * offset)), offset == 0 ? Math.Max(here, ahead) : here + (offset * (ahead - behind) / 4));
-            logit = Math.Max(logit - (offset * direction < 0 ? 1 : 0), LeastLogit + 2);
         }
 
         return ridge;
@@ -51,5 +49,29 @@ internal static class PersistenceScan
                 search.ClimbFrom(ridge[k].Start);
             }
         }
+    }
+
+    /// <summary>Walks uphill in the logit of α/(1 − β), and gives the vertex of the parabola through the last three points.</summary>
+    private static (double Logit, double Value) Peak(Func<double, double> screen, double logit)
+    {
+        logit = Math.Clamp(logit, LeastLogit + 2, GreatestLogit - 1);
+        var (here, behind, direction) = (screen(logit), screen(logit - 1), 1);
+        if (behind > here)
+        {
+            (logit, here, behind, direction) = (logit - 1, behind, here, -1);
+        }
+
+        var ahead = screen(logit + direction);
+        while (ahead > here && logit + direction is > LeastLogit and < GreatestLogit)
+        {
+            (logit, behind, here) = (logit + direction, here, ahead);
+            ahead = screen(logit + direction);
+        }
+
+        var bend = (2 * here) - ahead - behind;
+        var offset = (ahead - behind) / (2 * bend);
+        return ahead <= here && bend > 0 && double.IsFinite(bend)
+            ? (logit + (direction * offset), here + (offset * (ahead - behind) / 4))
+            : (logit, Math.Max(here, ahead));
     }
 }

@@ -4,169 +4,172 @@ using static DccService.Engine.Numerics.LaneMath;
 namespace DccService.Engine.Numerics;
 
 /// <summary>
-/// Cholesky's factor and the inverse of eight matrices at once, one per lane. Every inner loop multiplies one row into four,
-/// which stay in the first-level cache. Rows are padded to a multiple of four; what lands in the padding is never read back.
+/// Cholesky's factor and the inverse of eight matrices at once, one per lane, and of a batch of such eights: small matrices are
+/// all latency, which the others of the batch fill. Entry i of a vector is at i · batch + member.
+/// Every inner loop multiplies one row into four, which stay in the first-level cache. Rows are padded to a multiple of four;
+/// what lands in the padding is never read back.
 /// </summary>
 internal sealed class LaneCholesky
 {
     private const int Block = 4;
 
-    private readonly int _size;
-    private readonly int _stride;
-    private readonly Striped _lower;
-    private readonly Striped _upper;
-    private readonly Striped _reciprocals;
+    private readonly int _size, _batch, _stride;
+    private readonly Striped _lower, _upper, _reciprocals;
 
-    public LaneCholesky(int size, Func<int, Striped> allocate, bool withInverse)
+    public LaneCholesky(int size, int batch, Func<int, Striped> allocate, bool withInverse)
     {
-        (_size, _stride) = (size, size | 1);
+        (_size, _batch, _stride) = (size, batch, (size * batch) | 1);
         var length = (size + Block - 1) / Block * Block * _stride;
         _lower = allocate(length);
         _upper = withInverse ? allocate(length) : default;
-        _reciprocals = allocate(size);
+        _reciprocals = allocate(size * batch);
     }
 
-    /// <summary>Entry j ≤ i of the matrix before <see cref="Factor"/>, of L after it, and of the inverse after <see cref="Invert"/>.</summary>
-    public ref Lanes this[int i, int j] => ref _lower[(i * _stride) + j];
+    /// <summary>The matrix before <see cref="Factor"/>, L after it, and the inverse after <see cref="Invert"/>: the lower triangle.</summary>
+    public Striped Lower => _lower;
 
-    /// <summary>Entry (i, j) of U = L′⁻¹, after <see cref="Invert"/>.</summary>
-    public Lanes Upper(int i, int j) => _upper[(i * _stride) + j];
+    /// <summary>U = L′⁻¹, after <see cref="Invert"/>.</summary>
+    public Striped Upper => _upper;
 
-    public void Load(ReadOnlySpan<Lanes> packed)
-    {
-        for (int i = 0, p = 0; i < _size; i++)
-        {
-            for (var j = 0; j <= i; j++, p++)
-            {
-                this[i, j] = packed[p];
-            }
-        }
-    }
+    /// <summary>Where the first member of entry (i, j) lies.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int At(int i, int j) => (i * _stride) + (j * _batch);
 
     /// <summary>Factors in place. A pivot that is rounding error gives a column of zeros, as in a semidefinite matrix.</summary>
+    [MethodImpl(HotLoop)]
     public void Factor()
     {
-        var (lower, stride) = (_lower, _stride);
+        var (lower, reciprocals, stride, batch) = (_lower, _reciprocals, (nint)_stride, _batch);
         for (var top = 0; top < _size; top += Block)
         {
-            var (rows, end) = (top * stride, Math.Min(top + Block, _size));
-            for (var j = 0; j < end; j++)
+            for (int j = 0, end = Math.Min(top + Block, _size); j < end; j++)
             {
-                Dots(lower, j * stride, lower, rows, stride, j, out var d0, out var d1, out var d2, out var d3);
-                var (diagonal, at) = (lower[(j * stride) + j], rows + j);
-                (d0, d1) = (lower[at] - d0, lower[at + stride] - d1);
-                (d2, d3) = (lower[at + (2 * stride)] - d2, lower[at + (3 * stride)] - d3);
-                if (j >= top)
+                for (int b = 0, one = At(j, 0), four = At(top, 0), column = j * batch; b < batch; b++)
                 {
-                    var pivot = j == top ? d0 : j == top + 1 ? d1 : j == top + 2 ? d2 : d3;
-                    _reciprocals[j] = (Lanes.One / Vector512.Sqrt(pivot)) & Vector512.GreaterThan(pivot, diagonal * Matrices.SingularPivot);
-                }
+                    Dots(ref lower[one + b], ref lower[four + b], stride, batch, j, out var d0, out var d1, out var d2, out var d3);
+                    ref var entry = ref lower[four + column + b];
+                    (d0, d1) = (entry - d0, Unsafe.Add(ref entry, stride) - d1);
+                    (d2, d3) = (Unsafe.Add(ref entry, 2 * stride) - d2, Unsafe.Add(ref entry, 3 * stride) - d3);
+                    if (j >= top)
+                    {
+                        var pivot = j == top ? d0 : j == top + 1 ? d1 : j == top + 2 ? d2 : d3;
+                        reciprocals[column + b] = InverseRoot(pivot) & Vector512.GreaterThan(pivot, lower[one + column + b] * Matrices.SingularPivot);
+                    }
 
-                var reciprocal = _reciprocals[j];
-                Store(lower, at, stride, d0 * reciprocal, d1 * reciprocal, d2 * reciprocal, d3 * reciprocal);
+                    Store(ref entry, stride, reciprocals[column + b], d0, d1, d2, d3);
+                }
             }
         }
     }
 
     /// <summary>x becomes L⁻¹ x.</summary>
+    [MethodImpl(HotLoop)]
     public void Solve(Striped x)
     {
-        var lower = _lower;
-        for (int i = 0, row = 0; i < _size; i++, row += _stride)
+        var (lower, reciprocals, batch) = (_lower, _reciprocals, _batch);
+        for (var i = 0; i < _size; i++)
         {
-            var sum = x[i];
-            for (var j = 0; j < i; j++)
+            for (int b = 0, row = At(i, 0), own = i * batch; b < batch; b++)
             {
-                sum -= lower[row + j] * x[j];
+                x[own + b] = (x[own + b] - Dot(ref lower[row + b], ref x[b], batch, i)) * reciprocals[own + b];
             }
-
-            x[i] = sum * _reciprocals[i];
         }
     }
 
-    /// <summary>result = L z.</summary>
-    public void Multiply(ReadOnlySpan<Lanes> z, Span<Lanes> result)
+    /// <summary>result = L x.</summary>
+    [MethodImpl(HotLoop)]
+    public void MultiplyLower(Striped x, Striped result)
     {
+        var (lower, batch) = (_lower, _batch);
         for (var i = 0; i < _size; i++)
         {
-            var sum = Lanes.Zero;
-            for (var j = 0; j <= i; j++)
+            for (int b = 0, row = At(i, 0); b < batch; b++)
             {
-                sum = Fma(this[i, j], z[j], sum);
+                result[(i * batch) + b] = Dot(ref lower[row + b], ref x[b], batch, i + 1);
             }
-
-            result[i] = sum;
         }
     }
 
     /// <summary>result = U x, after <see cref="Invert"/>.</summary>
+    [MethodImpl(HotLoop)]
     public void MultiplyUpper(Striped x, Striped result)
     {
-        var upper = _upper;
-        for (int i = 0, row = 0; i < _size; i++, row += _stride)
+        var (upper, batch) = (_upper, _batch);
+        for (var i = 0; i < _size; i++)
         {
-            var sum = Lanes.Zero;
-            for (var j = i; j < _size; j++)
+            for (int b = 0, diagonal = At(i, i), own = i * batch, terms = _size - i; b < batch; b++)
             {
-                sum = Fma(upper[row + j], x[j], sum);
+                result[own + b] = Dot(ref upper[diagonal + b], ref x[own + b], batch, terms);
             }
-
-            result[i] = sum;
         }
     }
 
     /// <summary>Replaces L by the inverse of the matrix, U U′.</summary>
+    [MethodImpl(HotLoop)]
     public void Invert()
     {
-        var (lower, upper, stride, size) = (_lower, _upper, _stride, _size);
+        var (lower, upper, reciprocals, stride, batch, size) = (_lower, _upper, _reciprocals, (nint)_stride, _batch, _size);
         for (var top = 0; top < size; top += Block)
         {
-            for (int i = top, rows = top * stride; i < size; i++)
+            for (var i = top; i < size; i++)
             {
-                Dots(lower, (i * stride) + top, upper, rows + top, stride, i - top, out var d0, out var d1, out var d2, out var d3);
-                var scale = -_reciprocals[i];
-                Store(upper, rows + i, stride, d0 * scale, d1 * scale, d2 * scale, d3 * scale);
-                upper[(i * stride) + i] = -scale;
+                for (int b = 0, one = At(i, top), four = At(top, top), column = At(top, i), diagonal = At(i, i); b < batch; b++)
+                {
+                    Dots(ref lower[one + b], ref upper[four + b], stride, batch, i - top, out var d0, out var d1, out var d2, out var d3);
+                    var reciprocal = reciprocals[(i * batch) + b];
+                    Store(ref upper[column + b], stride, -reciprocal, d0, d1, d2, d3);
+                    upper[diagonal + b] = reciprocal;
+                }
             }
         }
 
         for (var top = 0; top < size; top += Block)
         {
-            for (int j = 0, rows = top * stride, end = Math.Min(top + Block, size); j < end; j++)
+            for (int j = 0, end = Math.Min(top + Block, size); j < end; j++)
             {
-                var from = Math.Max(top, j);
-                Dots(upper, (j * stride) + from, upper, rows + from, stride, size - from, out var d0, out var d1, out var d2, out var d3);
-                Store(lower, rows + j, stride, d0, d1, d2, d3);
+                for (int b = 0, from = Math.Max(top, j), one = At(j, from), four = At(top, from), column = At(top, j); b < batch; b++)
+                {
+                    Dots(ref upper[one + b], ref upper[four + b], stride, batch, size - from, out var d0, out var d1, out var d2, out var d3);
+                    Store(ref lower[column + b], stride, Lanes.One, d0, d1, d2, d3);
+                }
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Dots(
-        Striped one, int at, Striped four, int rows, int stride, int length, out Lanes d0, out Lanes d1, out Lanes d2, out Lanes d3)
+    private static Lanes Dot(ref Lanes left, ref Lanes right, nint step, int terms)
+    {
+        var sum = Lanes.Zero;
+        for (nint k = 0, end = terms * step; k < end; k += step)
+        {
+            sum = Fma(Unsafe.Add(ref left, k), Unsafe.Add(ref right, k), sum);
+        }
+
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Dots(ref Lanes one, ref Lanes four, nint stride, nint step, int terms, out Lanes d0, out Lanes d1, out Lanes d2, out Lanes d3)
     {
         d0 = d1 = d2 = d3 = Lanes.Zero;
-        ref var shared = ref one[at];
-        ref var row = ref four[rows];
-        nint second = stride, third = 2 * second, fourth = 3 * second;
-        for (; length > 0; length--)
+        for (; terms > 0; terms--)
         {
-            var x = shared;
-            d0 = Fma(x, row, d0);
-            d1 = Fma(x, Unsafe.Add(ref row, second), d1);
-            d2 = Fma(x, Unsafe.Add(ref row, third), d2);
-            d3 = Fma(x, Unsafe.Add(ref row, fourth), d3);
-            shared = ref Unsafe.Add(ref shared, 1);
-            row = ref Unsafe.Add(ref row, 1);
+            var x = one;
+            d0 = Fma(x, four, d0);
+            d1 = Fma(x, Unsafe.Add(ref four, stride), d1);
+            d2 = Fma(x, Unsafe.Add(ref four, 2 * stride), d2);
+            d3 = Fma(x, Unsafe.Add(ref four, 3 * stride), d3);
+            one = ref Unsafe.Add(ref one, step);
+            four = ref Unsafe.Add(ref four, step);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Store(Striped matrix, int at, int stride, Lanes d0, Lanes d1, Lanes d2, Lanes d3)
+    private static void Store(ref Lanes entry, nint stride, Lanes scale, Lanes d0, Lanes d1, Lanes d2, Lanes d3)
     {
-        matrix[at] = d0;
-        matrix[at + stride] = d1;
-        matrix[at + (2 * stride)] = d2;
-        matrix[at + (3 * stride)] = d3;
+        entry = d0 * scale;
+        Unsafe.Add(ref entry, stride) = d1 * scale;
+        Unsafe.Add(ref entry, 2 * stride) = d2 * scale;
+        Unsafe.Add(ref entry, 3 * stride) = d3 * scale;
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace DccService.Engine.Numerics;
 
@@ -9,6 +10,12 @@ namespace DccService.Engine.Numerics;
 internal static class LaneMath
 {
     public const int Width = 8;
+
+    /// <summary>
+    /// For a method that is one vector loop. It is compiled fully at once, and alone: a vector that lives across a call is kept in
+    /// memory for the whole method, and a method that has swallowed others runs out of budget to inline the arithmetic.
+    /// </summary>
+    public const MethodImplOptions HotLoop = MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization;
 
     private const double Ln2High = 6.93147180369123816490e-01;
     private const double Ln2Low = 1.90821492927058770002e-10;
@@ -30,6 +37,20 @@ internal static class LaneMath
     /// <summary>1 or −1, by the sign bit.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Sign(Lanes x) => (x & All(-0.0)) | Lanes.One;
+
+    /// <summary>1/√x for a positive x. Two Newton steps on AVX-512's estimate take a third of the time of a root and a division.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes InverseRoot(Lanes x)
+    {
+        if (!Avx512F.IsSupported)
+        {
+            return Lanes.One / Vector512.Sqrt(x);
+        }
+
+        var (y, half) = (Avx512F.ReciprocalSqrt14(x), x * -0.5);
+        y = Fma(y, Fma(half * y, y, All(0.5)), y);
+        return Fma(y, Fma(half * y, y, All(0.5)), y);
+    }
 
     /// <summary>e^x to about two units in the last place, with x held within ±708. NaN stays NaN.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

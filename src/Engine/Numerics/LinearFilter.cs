@@ -12,6 +12,7 @@ namespace DccService.Engine.Numerics;
 internal static class LinearFilter
 {
     /// <summary>Filters the drive into x and fills its lags. c(j) is constant[j − 1], plus varying[j − 1](t − j) if given.</summary>
+    [MethodImpl(HotLoop)]
     public static void Forward(Striped drive, ReadOnlySpan<double> constant, ReadOnlySpan<Striped> varying, double presample, Striped x)
     {
         var lags = Math.Max(constant.Length, varying.Length);
@@ -38,6 +39,7 @@ internal static class LinearFilter
     }
 
     /// <summary>λ(t) = drive(t) + Σ c(j) λ(t + j): the derivative by the forward drive, given the derivative by x.</summary>
+    [MethodImpl(HotLoop)]
     public static void Backward(Striped drive, ReadOnlySpan<double> constant, ReadOnlySpan<Striped> varying, Striped lambda)
     {
         var lags = Math.Max(constant.Length, varying.Length);
@@ -132,6 +134,7 @@ internal static class LinearFilter
     private static Lanes Coefficient(ReadOnlySpan<double> constant, ReadOnlySpan<Striped> varying, int lag, int source) =>
         All(lag <= constant.Length ? constant[lag - 1] : 0) + (lag <= varying.Length ? varying[lag - 1][source] : Lanes.Zero);
 
+    [MethodImpl(HotLoop)]
     private static void VectorPass(Striped[] drive, double[][][] coefficients, Striped[] x, int first, int direction)
     {
         for (int k = 0, s = first; k < x[0].Length; k++, s += direction)
@@ -168,9 +171,8 @@ internal static class LinearFilter
         Recur(ref drive[first], x.Length, direction, coefficient, ref before);
     }
 
-    // These two take two steps at a time, which halves the chain of dependent operations. Like every hot loop here they are
-    // methods without calls, because a vector that lives across a call is kept in memory for the whole method.
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    // These two take two steps at a time, which halves the chain of dependent operations.
+    [MethodImpl(HotLoop)]
     private static void EndsFromZero(ref Lanes drive, int steps, nint direction, double coefficient, out Lanes ends)
     {
         var (c, c2) = (All(coefficient), All(coefficient * coefficient));
@@ -183,7 +185,7 @@ internal static class LinearFilter
         ends = end;
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    [MethodImpl(HotLoop)]
     private static void Recur(ref Lanes drive, int steps, nint direction, double coefficient, ref Lanes before)
     {
         var (c, c2, state) = (All(coefficient), All(coefficient * coefficient), before);

@@ -38,9 +38,20 @@ internal readonly struct Striped
         }
     }
 
+    /// <summary>Asks for a step ahead of its use, where too many series are read in turn for the processor to foresee it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public unsafe void Prefetch(int step)
+    {
+        if (System.Runtime.Intrinsics.X86.Sse.IsSupported)
+        {
+            System.Runtime.Intrinsics.X86.Sse.Prefetch1((Lanes*)Unsafe.AsPointer(ref this[0]) + step);
+        }
+    }
+
     public ref double At(int period) => ref Lane(period % Length, period / Length);
 
     /// <summary>Copies one value per period in, with zero for NaN and for the padding after the last period.</summary>
+    [MethodImpl(HotLoop)]
     public void Load(ReadOnlySpan<double> values)
     {
         for (int lane = 0, period = 0; lane < Width; lane++)
@@ -52,6 +63,7 @@ internal readonly struct Striped
         }
     }
 
+    [MethodImpl(HotLoop)]
     public void CopyTo(Span<double> values)
     {
         for (int lane = 0, period = 0; lane < Width; lane++)
@@ -109,7 +121,7 @@ internal readonly struct Striped
         }
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    [MethodImpl(HotLoop)]
     public double Sum()
     {
         var (self, s) = (this, 0);
@@ -123,7 +135,7 @@ internal readonly struct Striped
     }
 
     /// <summary>Σ this(t) · other(t − lag). The other's halo must be filled that far.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    [MethodImpl(HotLoop)]
     public double Dot(Striped other, int lag = 0)
     {
         var (self, s) = (this, 0);
@@ -138,7 +150,7 @@ internal readonly struct Striped
     }
 
     /// <summary>this(t) += weight · other(t − lag).</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    [MethodImpl(HotLoop)]
     public void Add(double weight, Striped other, int lag = 0)
     {
         var self = this;
@@ -148,7 +160,7 @@ internal readonly struct Striped
         }
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    [MethodImpl(HotLoop)]
     public void SetToProduct(Striped left, Striped right)
     {
         var self = this;

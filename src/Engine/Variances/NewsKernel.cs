@@ -57,11 +57,7 @@ internal sealed class NewsKernel<TNews> : IVarianceKernel
 
         if (!TNews.StateIsVariance)
         {
-            var (state, variance, delta) = (_work.State, _work.Variance, _model.Delta(_work.Theta) ?? 2);
-            for (var s = 0; s < state.Length; s++)
-            {
-                variance[s] = TNews.Variance(state[s], delta, out _, out _);
-            }
+            StatesToVariances(_model.Delta(_work.Theta) ?? 2);
         }
     }
 
@@ -125,7 +121,7 @@ internal sealed class NewsKernel<TNews> : IVarianceKernel
     }
 
     /// <summary>Adds a lag's news to the drive, which the first lag starts at ω, and gives its sum where that is needed.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    [MethodImpl(HotLoop)]
     private double AddNews(int lag)
     {
         var (news, drive, residual, omega, total) = (_news[lag - 1], _scratch, _work.Residual, All(_work.Theta[0]), Lanes.Zero);
@@ -166,7 +162,7 @@ internal sealed class NewsKernel<TNews> : IVarianceKernel
     }
 
     // Once a first-order pass has rejoined the one before it, the rest would repeat it.
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    [MethodImpl(HotLoop)]
     private void NonlinearPass(ReadOnlySpan<double> betas, bool stopsOnRejoining)
     {
         var (state, residual, observed, omega) = (_work.State, _work.Residual, _work.Observed, All(_work.Theta[0]));
@@ -192,7 +188,18 @@ internal sealed class NewsKernel<TNews> : IVarianceKernel
         }
     }
 
+    [MethodImpl(HotLoop)]
+    private void StatesToVariances(double delta)
+    {
+        var (state, variance) = (_work.State, _work.Variance);
+        for (var s = 0; s < state.Length; s++)
+        {
+            variance[s] = TNews.Variance(state[s], delta, out _, out _);
+        }
+    }
+
     /// <summary>Turns the derivative by the variance into that by the state, in place, and gives the part that goes to δ.</summary>
+    [MethodImpl(HotLoop)]
     private double ChainToState()
     {
         var (state, byVariance, delta, total) = (_work.State, _work.ByVariance, _model.Delta(_work.Theta) ?? 2, Lanes.Zero);
@@ -217,7 +224,7 @@ internal sealed class NewsKernel<TNews> : IVarianceKernel
     }
 
     /// <summary>Passes λ on to one lag's α and γ and to the residuals, and gives the part that goes to δ.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    [MethodImpl(HotLoop)]
     private double ChainToNews(int lag, double byPresample, int gammaIndex)
     {
         var (news, lambda, residual, state, byResidual) = (_news[lag - 1], _scratch, _work.Residual, _work.State, _work.ByResidual);
