@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.InteropServices;
 using DccService.Engine.Covariances;
 using DccService.Engine.Numerics;
@@ -23,6 +24,9 @@ internal sealed class PathSampler(IReadOnlyList<Predictor> predictors, double[][
 
     private readonly PathModel[] _models = [.. predictors.Select(predictor => predictor.Filter.Paths(horizon, run.Quiet()))];
 
+    // A batch's memory is pinned and slow to allocate, so the blocks of a predictor hand it on.
+    private readonly ConcurrentStack<PathBatch>[] _idle = [.. predictors.Select(_ => new ConcurrentStack<PathBatch>())];
+
     public int Assets { get; } = predictors[0].Distribution.Dimension;
 
     public IEnumerable<Warning> Warnings => _models[0].Warnings;
@@ -42,7 +46,8 @@ internal sealed class PathSampler(IReadOnlyList<Predictor> predictors, double[][
     /// <summary>Draws one block of a simulation of so many paths. Lanes past the last path are drawn too.</summary>
     public void Draw(int block, int paths, PathVisitor visit)
     {
-        var (batch, distribution) = (_models[block % _models.Length].Start(), predictors[block % _models.Length].Distribution);
+        var turn = block % _models.Length;
+        var batch = _idle[turn].TryPop(out var idle) ? idle : _models[turn].Start();
         var (z, returns) = (new Lanes[Assets], new Lanes[Assets]);
         for (var offset = 0; offset < Math.Min(BlockPaths, paths - (block * BlockPaths)); offset += Width)
         {
@@ -54,7 +59,7 @@ internal sealed class PathSampler(IReadOnlyList<Predictor> predictors, double[][
                 run.Cancellation.ThrowIfCancellationRequested();
                 if (residuals is null)
                 {
-                    distribution.Draw(random, z);
+                    predictors[turn].Distribution.Draw(random, z);
                 }
                 else
                 {
@@ -65,6 +70,8 @@ internal sealed class PathSampler(IReadOnlyList<Predictor> predictors, double[][
                 visit(first, period, returns);
             }
         }
+
+        _idle[turn].Push(batch);
     }
 
     private static void Resample(double[][] rows, RandomSource random, Span<double> z)
