@@ -131,7 +131,11 @@ internal sealed class SymmetricEigen
 
             if (_rotations.Count > PendingRotations || top == _size - 1)
             {
-                Array.ForEach(_strips, Rotate);
+                foreach (var strip in _strips)
+                {
+                    Rotate(strip);
+                }
+
                 _rotations.Clear();
             }
         }
