@@ -9,6 +9,8 @@ internal static class Operations
     [
         new FitOperation(),
         new ForecastOperation(),
+        new RiskOperation(),
+        new SimulateOperation(),
         new DataOperation(),
     ];
 

@@ -12,7 +12,11 @@ internal sealed record Position(string Name, double[] Weights, double? Value, do
     // Variances hold squares of weight times value, which must stay far inside the range of a double.
     private const double Largest = 1e30;
 
-    /// <summary>The request's portfolios. It is cheap, so it also serves as the check before a fit.</summary>
+    /// <summary>Refuses what is wrong with the portfolios whatever the units of the returns.</summary>
+    public static void Check(PortfolioRequest request, IReadOnlyList<string> assets) =>
+        Resolve(request, assets, new PanelOrigin(DataKind.Returns, Units.Fraction));
+
+    /// <summary>The request's portfolios. It is cheap enough to run before a fit.</summary>
     public static Position[] Resolve(
         PortfolioRequest request, IReadOnlyList<string> assets, PanelOrigin origin, ICollection<Warning>? warnings = null)
     {
