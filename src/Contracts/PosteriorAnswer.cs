@@ -15,6 +15,9 @@ public sealed record PosteriorAnswer : Answer
     /// <summary>Enough of each sampled parameter to plot its trace and its density.</summary>
     public required IReadOnlyList<ParameterTrace> Traces { get; init; }
 
+    /// <summary>With include=path: the fitted series, with the parameters at their posterior means.</summary>
+    public FittedPath? Path { get; init; }
+
     /// <summary>With include=draws: every draw of each sampled parameter.</summary>
     public IReadOnlyList<ParameterDraws>? Draws { get; init; }
 }

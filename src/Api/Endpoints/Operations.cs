@@ -11,6 +11,7 @@ internal static class Operations
         new ForecastOperation(),
         new RiskOperation(),
         new SimulateOperation(),
+        new PosteriorOperation(),
         new DataOperation(),
     ];
 

@@ -1,0 +1,81 @@
+using DccService.Engine.Bayes.Priors;
+using DccService.Engine.Estimation;
+using MathNet.Numerics.Statistics;
+
+namespace DccService.Engine.Bayes;
+
+/// <summary>A model, its prior and its returns, each asset's multiplied by the power of ten that makes them about percent.</summary>
+internal sealed class BayesianModel
+{
+    private const int DrawsPerPiece = 32;
+
+    // Rescaling leaves rounding errors, which a chain would amplify. On this grid fractions and percent are the same numbers.
+    private const double Grid = 1 << 30;
+
+    // The fit's other warnings are about the data or the model, and so hold for the posterior too.
+    private static readonly string[] AboutTheOptimum = ["notConverged", "degenerate", "atBound", "nearIntegrated", "logLikelihoodOmitted"];
+
+    private readonly Model _unfixed;
+
+    private BayesianModel(ReturnPanel data, Fit fit, IReadOnlyDictionary<string, Prior>? priors)
+    {
+        Model = fit.Model with { Estimation = EstimationMethod.Joint };
+        Scales = [.. data.Columns.Select(column => Math.Pow(10, -Math.Round(Math.Log10(column.PopulationStandardDeviation()))))];
+        var columns = data.Columns.Zip(Scales, (column, scale) => Array.ConvertAll(column, r => Math.Round(r * scale * Grid) / Grid));
+        Panel = new ReturnPanel(data.Assets, [.. columns], data.Dates, data.Origin);
+
+        // The likelihood would read fixed values in the units of its own panel, so the parameter map holds them instead.
+        _unfixed = Model with { Fixed = null, Margins = Model.Margins?.ToDictionary(m => m.Key, m => (m.Value ?? new()) with { Fixed = null }) };
+        using var likelihood = NewLikelihood();
+        var scaleOf = data.Assets.Zip(Scales).ToDictionary();
+        Unknowns = [.. likelihood.Parameters.Zip(likelihood.Owners).Select((owned, k) =>
+        {
+            var (parameter, asset) = owned;
+            var estimate = (asset is null ? fit.Parameters : fit.Margins.First(margin => margin.Asset == asset).Parameters)[parameter.Name];
+            var factor = parameter.Name switch
+            {
+                "mu" => scaleOf[asset!],
+                "omega" => Math.Pow(scaleOf[asset!], 2),
+                var name => Unknown.SourceOf(name) is { } source ? Math.Pow(scaleOf[asset!] / scaleOf[source], 2) : 1,
+            };
+            var (lower, upper) = parameter.Name == "omega" ? (0, double.PositiveInfinity) : (parameter.Lower, parameter.Upper);
+            return new Unknown(k, parameter.Name, asset, lower, upper, factor, estimate.Estimate, estimate.Fixed);
+        })];
+        Prior = new JointPrior(Unknowns, priors, Model.Distribution!.Value);
+    }
+
+    public Model Model { get; }
+
+    /// <summary>The rescaled returns.</summary>
+    public ReturnPanel Panel { get; }
+
+    /// <summary>What each asset's returns were multiplied by.</summary>
+    public double[] Scales { get; }
+
+    /// <summary>The entries of θ.</summary>
+    public IReadOnlyList<Unknown> Unknowns { get; }
+
+    public JointPrior Prior { get; }
+
+    /// <summary>Begins with a maximum-likelihood fit, which checks the data and says where the chains should start.</summary>
+    public static BayesianModel Of(
+        ReturnPanel data, Model? model, IReadOnlyDictionary<string, Prior>? priors, List<Warning> warnings, RunOptions run)
+    {
+        var fitted = FittedModel.Estimate(data, SupportedModels.Resolve(model, data), run: run);
+        warnings.AddRange(fitted.Warnings.Where(warning => !AboutTheOptimum.Contains(warning.Code)));
+        return new(data, fitted.Fit, priors);
+    }
+
+    public JointLikelihood NewLikelihood() => new(Panel, _unfixed);
+
+    /// <summary>Runs the body for each of a number of draws, in parallel, with a likelihood that no other thread is using.</summary>
+    public void ForEachDraw(int count, Action<JointLikelihood, int> body, RunOptions run) =>
+        run.For(((count - 1) / DrawsPerPiece) + 1, piece =>
+        {
+            using var likelihood = NewLikelihood();
+            for (var k = piece * DrawsPerPiece; k < Math.Min(count, (piece + 1) * DrawsPerPiece); k++)
+            {
+                body(likelihood, k);
+            }
+        });
+}

@@ -1,0 +1,78 @@
+using DccService.Engine.Bayes;
+using DccService.Engine.Bayes.Priors;
+using DccService.Engine.Bayes.Summaries;
+using DccService.Engine.Numerics;
+using DccService.Engine.Risk;
+
+namespace DccService.Engine;
+
+/// <summary>Bayesian fits, by Hamiltonian Monte Carlo.</summary>
+public static class Posteriors
+{
+    /// <summary>Samples the posterior of all parameters at once, and forecasts covariances and risk from it.</summary>
+    /// <param name="data">The returns, without gaps.</param>
+    /// <param name="request">The model, priors, chains, horizon and portfolios. Its data are not read.</param>
+    /// <param name="run">Cancellation, progress and threads.</param>
+    /// <exception cref="DccException">An option is invalid, the model has no posterior, or the data cannot carry it.</exception>
+    public static PosteriorAnswer Posterior(this ReturnPanel data, PosteriorRequest request, RunOptions? run = null)
+    {
+        run ??= RunOptions.Default;
+        using var occupation = IdleCores.Occupy();
+        var (plan, warnings) = (Check(request), new List<Warning>());
+        var positions = Position.Resolve(request, data.Assets, data.Origin, warnings);
+        var sample = PosteriorSample.Draw(BayesianModel.Of(data, request.Model, request.Priors, warnings, run.Quiet()), plan, run.Stage(0, 0.85));
+        var posterior = PosteriorReport.Of(sample, warnings, run.Stage(0.85, 0.92));
+        var (steps, portfolios) = Predictions.Of(sample, RiskPlan.Of(request), positions, warnings, run.Stage(0.92, 1));
+        ParameterDraws[] draws =
+        [
+            .. sample.Model.Unknowns.Where(unknown => !unknown.Fixed).Select(
+                unknown => new ParameterDraws { Parameter = unknown.Name, Asset = unknown.Asset, Chains = sample.ChainsOf(unknown) }),
+        ];
+        return new()
+        {
+            Warnings = warnings,
+            Posterior = posterior,
+            Steps = steps,
+            Portfolios = portfolios,
+            Traces = Array.ConvertAll(draws, Marginal.Trace),
+            Path = request.Include?.Contains(AnswerPart.Path) == true ? PathAtMeans(data, posterior, run.Quiet()) : null,
+            Draws = request.Include?.Contains(AnswerPart.Draws) == true ? draws : null,
+        };
+    }
+
+    /// <summary>Refuses what is wrong whatever the data.</summary>
+    internal static SamplingPlan Check(PosteriorRequest request)
+    {
+        Refuse(request.State is not null, "state", "A posterior needs all the data: send them with a model.");
+        Refuse(request.Include?.Contains(AnswerPart.State) == true, "include=state", "A state holds one set of parameters: get it from /v1/fit.");
+        Refuse(request.Method == RiskMethod.Bootstrap, "method=bootstrap", "Each draw has residuals of its own: use simulation.");
+        SupportedModels.Check(request.Model);
+        JointPrior.Check(request.Priors);
+        RiskPlan.Of(request);
+        return SamplingPlan.Of(request);
+    }
+
+    private static void Refuse(bool isGiven, string option, string remedy)
+    {
+        if (isGiven)
+        {
+            throw DccException.Malformed("unusedField", $"{option} does not go with a posterior. {remedy}", option.Split('=')[0]);
+        }
+    }
+
+    private static FittedPath PathAtMeans(ReturnPanel data, Posterior posterior, RunOptions run)
+    {
+        var held = posterior.Model with
+        {
+            Estimation = EstimationMethod.TwoStep,
+            Fixed = Means(posterior.Parameters),
+            Margins = posterior.Margins.ToDictionary(
+                margin => margin.Asset,
+                margin => (posterior.Model.Margins?.GetValueOrDefault(margin.Asset) ?? new()) with { Fixed = Means(margin.Parameters) }),
+        };
+        return FittedModel.Estimate(data, held, run: run).Path();
+
+        static Dictionary<string, double> Means(IReadOnlyDictionary<string, ParameterPosterior> parameters) =>
+            parameters.ToDictionary(parameter => parameter.Key, parameter => parameter.Value.Mean);
+    }
+}

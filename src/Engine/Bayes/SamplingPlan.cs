@@ -1,0 +1,32 @@
+using DccService.Engine.Bayes.Sampling;
+using DccService.Engine.Numerics;
+
+namespace DccService.Engine.Bayes;
+
+/// <summary>How a request wants its posterior sampled, checked and with the defaults filled in.</summary>
+internal sealed record SamplingPlan(int Chains, ChainSettings Chain, long Seed)
+{
+    private const int MostChains = 64;
+    private const int FewestDraws = 10;
+
+    public double Iterations => Chains * ((double)Chain.Warmup + Chain.Draws);
+
+    public static SamplingPlan Of(PosteriorRequest request)
+    {
+        var (chains, warmup, draws) = (request.Chains ?? 4, request.Warmup ?? 1000, request.Draws ?? 1000);
+        var acceptance = request.TargetAcceptance ?? 0.8;
+        Require(chains is >= 1 and <= MostChains, "chains", chains, $"from 1 to {MostChains}");
+        Require(warmup >= 0, "warmup", warmup, "0 or more");
+        Require(draws >= FewestDraws, "draws", draws, $"at least {FewestDraws}");
+        Require(acceptance is >= 0.5 and <= 0.999, "targetAcceptance", acceptance, "from 0.5 to 0.999");
+        return new(chains, new ChainSettings(warmup, draws, acceptance), request.Seed ?? RandomSource.DefaultSeed);
+    }
+
+    private static void Require(bool holds, string field, double value, string range)
+    {
+        if (!holds)
+        {
+            throw DccException.Malformed("invalidSampler", $"'{field}' is {value}. It must be {range}.", field);
+        }
+    }
+}

@@ -1,0 +1,88 @@
+using DccService.Engine.Data;
+using DccService.Engine.Estimation;
+
+namespace DccService.Engine.Bayes;
+
+/// <summary>The models that have a posterior: those whose stationary region the parameter map covers exactly.</summary>
+internal static class SupportedModels
+{
+    // A dense metric cannot be learnt in more dimensions from any warm-up of a usual length.
+    private const int MostParameters = 500;
+
+    private const string Supported =
+        "A posterior takes type ccc, dcc or cdcc, variance garch or extendedGarch, mean constant or zero, any orders and any " +
+        "distribution, on the full likelihood without shrinkage, variance targeting or a marginDistribution.";
+
+    /// <summary>Refuses a model that has no posterior on any data.</summary>
+    public static void Check(Model? model)
+    {
+        if (model is null)
+        {
+            return;
+        }
+
+        Require("model.type", model.Type, ModelType.Ccc, ModelType.Dcc, ModelType.Cdcc);
+        Require("model.marginDistribution", model.MarginDistribution, MarginDistributionType.Normal);
+        Require("model.likelihood", model.Likelihood, LikelihoodType.Auto, LikelihoodType.Full);
+        Require("model.shrinkage", model.Shrinkage, ShrinkageType.Auto, ShrinkageType.None);
+        CheckMargin("model", model.Mean, model.Variance);
+        foreach (var (asset, margin) in model.Margins ?? new Dictionary<string, MarginModel>())
+        {
+            CheckMargin($"model.margins.{asset}", margin?.Mean, margin?.Variance);
+        }
+
+        if (model.VarianceTargeting == true)
+        {
+            throw Unsupported("model.varianceTargeting", "true");
+        }
+    }
+
+    /// <summary>The resolved model of the fit that the chains start from.</summary>
+    public static Model Resolve(Model? model, ReturnPanel data)
+    {
+        Check(model);
+        var resolved = ModelResolver.Resolve(
+            (model ?? new()) with { Estimation = EstimationMethod.TwoStep, Likelihood = LikelihoodType.Full, Shrinkage = ShrinkageType.None },
+            data.Assets);
+        if (data.Assets.Count > MostParameters || ParameterCount(resolved, data.Assets) > MostParameters)
+        {
+            throw DccException.Uncomputable(
+                "tooManyParameters",
+                $"This model on {data.Assets.Count} assets has more than the {MostParameters} parameters that can be sampled. " +
+                "Choose fewer assets with data.select, or a smaller model.",
+                "data.select");
+        }
+
+        if (Array.FindIndex(data.Columns, column => column.AsSpan().Contains(double.NaN)) is var asset and >= 0)
+        {
+            throw DccException.Uncomputable(
+                "missingValues", $"'{data.Assets[asset]}' has missing returns, and a posterior needs complete periods. Use data.missing=drop.", "data.missing");
+        }
+
+        return resolved;
+    }
+
+    public static int ParameterCount(Model resolved, IReadOnlyList<string> assets)
+    {
+        var plan = new ModelPlan(resolved, assets);
+        return plan.Margins.Sum(margin => margin.Parameters.Length) + plan.Joint.Length;
+    }
+
+    private static void CheckMargin(string path, MeanType? mean, VarianceType? variance)
+    {
+        Require($"{path}.mean", mean, MeanType.Constant, MeanType.Zero);
+        Require($"{path}.variance", variance, VarianceType.Garch, VarianceType.ExtendedGarch);
+    }
+
+    private static void Require<T>(string field, T? given, params T[] allowed)
+        where T : struct, Enum
+    {
+        if (given is { } value && !allowed.Contains(value))
+        {
+            throw Unsupported(field, Spelling.Of(value));
+        }
+    }
+
+    private static DccException Unsupported(string field, string value) =>
+        DccException.Uncomputable("unsupportedModel", $"{field} is {value}. {Supported}", field);
+}
