@@ -4,8 +4,8 @@ var known = Benchmark.All();
 var chosen = args is ["all"] ? known : [.. args.SelectMany(name => known.Where(benchmark => benchmark.Name == name))];
 if (chosen.Count == 0 || chosen.Count < args.Length)
 {
-    Console.WriteLine($"Name the benchmarks to run, or all (about {known.Sum(benchmark => benchmark.Seconds) / 60.0:F0} minutes).\n");
-    known.ForEach(benchmark => Console.WriteLine($"{benchmark.Name,-18}{benchmark.Seconds,4} s  {benchmark.Title}"));
+    Console.WriteLine($"Name the benchmarks to run, or all (about {known.Sum(benchmark => benchmark.ExpectedSeconds) / 60.0:F0} minutes).\n");
+    known.ForEach(benchmark => Console.WriteLine($"{benchmark.Name,-18}{benchmark.ExpectedSeconds,4} s  {benchmark.Title}"));
     return args.Length == 0 ? 0 : 2;
 }
 
@@ -14,7 +14,7 @@ Console.WriteLine(Machine.Description);
 var failures = 0;
 foreach (var benchmark in chosen)
 {
-    Console.Error.WriteLine($"Running {benchmark.Name}, for about {benchmark.Seconds} s.");
+    Console.Error.WriteLine($"Running {benchmark.Name}, for about {benchmark.ExpectedSeconds} s.");
     var clock = Stopwatch.StartNew();
     Console.WriteLine($"\n### {benchmark.Title}");
     try

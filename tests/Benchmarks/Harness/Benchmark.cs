@@ -12,7 +12,7 @@ internal abstract class Benchmark(string name, string title, int seconds)
 
     public string Title => title;
 
-    public int Seconds => seconds;
+    public int ExpectedSeconds => seconds;
 
     public static List<Benchmark> All() =>
     [
