@@ -96,6 +96,9 @@ public sealed record JointDiagnostics
     /// <summary>The same test on the squares of z.</summary>
     public required TestResult PortmanteauSquared { get; init; }
 
+    /// <summary>The same statistic with a p-value that allows for heavy tails, under which χ² rejects too often.</summary>
+    public required TestResult PortmanteauSquaredRobust { get; init; }
+
     /// <summary>Baringhaus and Franz's test that z has the fitted distribution; p-value by bootstrap.</summary>
     public required TestResult BaringhausFranz { get; init; }
 

@@ -11,6 +11,10 @@ internal static class Operations
         new ForecastOperation(),
         new RiskOperation(),
         new SimulateOperation(),
+        new BacktestOperation(),
+        new VarTestsOperation(),
+        new DiagnosticsOperation(),
+        new CompareOperation(),
         new PosteriorOperation(),
         new DataOperation(),
     ];

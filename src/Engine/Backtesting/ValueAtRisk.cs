@@ -13,15 +13,16 @@ public static class ValueAtRisk
     /// <exception cref="DccException">A series is absent, or has the wrong length or sign.</exception>
     public static VarTests Test(VarTestsRequest request, RunOptions? run = null)
     {
-        var (periods, confidence) = Check(request);
+        var (confidence, periods) = (Confidence(request), Periods(request));
         var tests = TailTests.Of(periods, confidence, request.Seed, run ?? RunOptions.Default);
         return tests with { Warnings = [.. Doubts(periods, tests), .. TailTests.Doubts(tests.Periods, confidence)] };
     }
 
-    internal static (TailForecast[] Periods, double Confidence) Check(VarTestsRequest request)
+    internal static double Confidence(VarTestsRequest request) => Confidences.Checked(request.Confidence ?? throw DccException.Malformed(
+        "missingField", "'confidence' is required: the level at which the value at risk was forecast, such as 0.99.", "confidence"));
+
+    private static TailForecast[] Periods(VarTestsRequest request)
     {
-        var confidence = Confidences.Checked(request.Confidence ?? throw DccException.Malformed(
-            "missingField", "'confidence' is required: the level at which the value at risk was forecast, such as 0.99.", "confidence"));
         var returns = Values(request.Returns, "returns", null);
         var valueAtRisk = Losses(request.ValueAtRisk, "valueAtRisk", returns.Length);
         var shortfall = request.ExpectedShortfall is null ? null : Losses(request.ExpectedShortfall, "expectedShortfall", returns.Length);
@@ -36,7 +37,7 @@ public static class ValueAtRisk
         }
 
         return periods.Any(period => !double.IsNaN(period.Loss + period.ValueAtRisk))
-            ? (periods, confidence)
+            ? periods
             : throw DccException.Uncomputable("tooFewPeriods", "No period has both a return and a value at risk.", "returns");
     }
 

@@ -17,17 +17,24 @@ internal sealed class ObservedDensity(DistributionType type, double[] shape)
         }
 
         var factor = Matrices.Cholesky(Matrices.Symmetric(observed.Length, (i, j) => covariance[observed[i]][observed[j]]));
-        if (factor is null || (type == DistributionType.SkewT && observed.Length < values.Length))
+        return factor is null
+            ? double.NaN
+            : OfShock(Matrices.SolveLower(factor, Array.ConvertAll(observed, i => values[i])), values.Length) - (Matrices.LogDeterminant(factor) / 2);
+    }
+
+    /// <summary>The log density of the whitened observed entries z of a vector of this size.</summary>
+    public double OfShock(double[] z, int size)
+    {
+        if (type == DistributionType.SkewT && z.Length < size)
         {
             return double.NaN;
         }
 
-        if (!_byDimension.TryGetValue(observed.Length, out var distribution))
+        if (!_byDimension.TryGetValue(z.Length, out var distribution))
         {
-            _byDimension[observed.Length] = distribution = DistributionFamily.Of(type, observed.Length).At(shape);
+            _byDimension[z.Length] = distribution = DistributionFamily.Of(type, z.Length).At(shape);
         }
 
-        var z = Matrices.SolveLower(factor, Array.ConvertAll(observed, i => values[i]));
-        return distribution.LogDensity(z) - (Matrices.LogDeterminant(factor) / 2);
+        return distribution.LogDensity(z);
     }
 }

@@ -13,8 +13,8 @@ internal static class TestResults
         PValue = ChiSquareTail(statistic, degreesOfFreedom),
     };
 
-    public static double ChiSquareTail(double statistic, int degreesOfFreedom) =>
-        statistic <= 0 ? 1 : SpecialFunctions.GammaUpperRegularized(degreesOfFreedom / 2.0, statistic / 2);
+    public static double ChiSquareTail(double statistic, double degreesOfFreedom) =>
+        statistic <= 0 ? 1 : SpecialFunctions.GammaUpperRegularized(degreesOfFreedom / 2, statistic / 2);
 
     public static TestResult TwoSidedNormal(double z) =>
         new() { Statistic = z, PValue = SpecialFunctions.Erfc(Math.Abs(z) / Math.Sqrt(2)) };

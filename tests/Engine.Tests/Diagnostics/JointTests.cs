@@ -41,7 +41,7 @@ public class JointTests
         Matrix<double> C(int lag) => x.SubMatrix(0, 3, lag, 80 - lag) * x.SubMatrix(0, 3, 0, 80 - lag).Transpose() / 80;
         var expected = Enumerable.Range(1, 4).Sum(l => 6400 * (C(l).Transpose() * C(0).Inverse() * C(l) * C(0).Inverse()).Trace() / (80 - l));
 
-        var test = PortmanteauTest.Of(series, 4, Run);
+        var test = PortmanteauTest.Of(series, 4, Run).Plain;
         Assert.Equal(expected, test.Statistic!.Value, 1e-9);
         Assert.Equal(36, test.DegreesOfFreedom);
     }
@@ -70,9 +70,21 @@ public class JointTests
     public void The_portmanteau_and_cross_product_tests_have_their_nominal_size()
     {
         var samples = Samples(400, random => random.Normals(3, 800));
-        AssertNominalSize(samples.Select(z => PortmanteauTest.Of(z, 5, Run).PValue));
-        AssertNominalSize(samples.Select(z => PortmanteauTest.Of(Array.ConvertAll(z, Series.Squares), 5, Run).PValue));
+        AssertNominalSize(samples.Select(z => PortmanteauTest.Of(z, 5, Run).Plain.PValue));
+        AssertNominalSize(samples.Select(z => PortmanteauTest.Of(Array.ConvertAll(z, Series.Squares), 5, Run).Plain.PValue));
         AssertNominalSize(samples.Select(z => (double?)CrossProductTests.Of(z[..2], ["a", "b"], 5, Run).Pairs[0].PValue));
+    }
+
+    [Fact]
+    public void On_the_squares_of_heavy_tailed_shocks_only_the_robust_portmanteau_test_keeps_its_size()
+    {
+        var samples = Samples(250, random =>
+        {
+            var precision = Array.ConvertAll(new double[600], _ => random.Gamma(2.5));
+            return PortmanteauTest.Of(Matrices.Create(8, 600, (_, t) => Math.Pow(random.Normal(), 2) / precision[t]), 10, Run);
+        });
+        AssertNominalSize(samples.Select(tests => tests.Robust.PValue));
+        Assert.True(samples.Count(tests => tests.Plain.PValue < Level) > 2 * Level * samples.Length);
     }
 
     [Fact]
@@ -92,7 +104,7 @@ public class JointTests
         Assert.Equal(("a", "b", true), (worst.First, worst.Second, worst.PValue < 0.001));
 
         var leader = random.Normals(501);
-        AssertRejects(PortmanteauTest.Of([leader[1..], [.. leader[..^1].Select(last => (0.4 * last) + random.Normal())]], 5, Run));
+        AssertRejects(PortmanteauTest.Of([leader[1..], [.. leader[..^1].Select(last => (0.4 * last) + random.Normal())]], 5, Run).Plain);
 
         var heavy = Matrices.Create(500, 2, (_, _) => random.Normal() * random.Normal());
         AssertRejects(BaringhausFranzTest.Of(heavy, new Normal(2), random, Run));
@@ -112,8 +124,8 @@ public class JointTests
     {
         var random = new RandomSource(6);
         var twin = random.Normals(100);
-        Assert.Contains("needs", PortmanteauTest.Of(random.Normals(60, 100), 5, Run).Reason);
-        Assert.Contains("singular", PortmanteauTest.Of([twin, twin], 5, Run).Reason);
+        Assert.Contains("needs", PortmanteauTest.Of(random.Normals(60, 100), 5, Run).Plain.Reason);
+        Assert.Contains("singular", PortmanteauTest.Of([twin, twin], 5, Run).Plain.Reason);
         Assert.Contains("singular", ConstantCorrelationTest.Of([twin, twin], 5, Run).Reason);
         Assert.Contains("assets", ConstantCorrelationTest.Of([twin], 5, Run).Reason);
         Assert.Contains("assets", CrossProductTests.Of([twin], ["a"], 5, Run).Reason);

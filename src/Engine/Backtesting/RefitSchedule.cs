@@ -1,0 +1,77 @@
+namespace DccService.Engine.Backtesting;
+
+/// <summary>The windows of a backtest. Periods are counted from 0 at the first one after the first window.</summary>
+internal sealed class RefitSchedule
+{
+    private const int UsualWindow = 1000;
+    private const int LeastForUsualWindow = 1250;
+    private const int UsualStride = 20;
+
+    private readonly WindowType _type;
+    private readonly int _stride;
+
+    /// <param name="panel">The whole sample.</param>
+    /// <param name="window">The request's field of that name, like the next two.</param>
+    /// <param name="type">Rolling or expanding.</param>
+    /// <param name="refitEvery">The periods between fits.</param>
+    /// <param name="path">What precedes the names of those fields in the request.</param>
+    public RefitSchedule(ReturnPanel panel, int? window, WindowType? type, int? refitEvery, string path = "")
+    {
+        Check(window, refitEvery, path);
+        Panel = panel;
+        Window = window ?? (panel.Periods < LeastForUsualWindow ? Math.Max(panel.Periods / 2, 2) : UsualWindow);
+        if (Window >= panel.Periods)
+        {
+            throw DccException.Uncomputable(
+                "tooFewPeriods",
+                $"'{path}window' is {Window}, which leaves none of the {panel.Periods} periods to forecast. " +
+                "Shorten it or send more data.",
+                path + "window");
+        }
+
+        _type = type ?? WindowType.Rolling;
+        _stride = refitEvery == 0 ? Periods : Math.Min(refitEvery ?? UsualStride, Periods);
+    }
+
+    public ReturnPanel Panel { get; }
+
+    public int Window { get; }
+
+    public int Periods => Panel.Periods - Window;
+
+    public int Refits => (Periods + _stride - 1) / _stride;
+
+    /// <summary>The periods of the last window.</summary>
+    public int LastLength => _type == WindowType.Rolling ? Window : Window + Start(Refits - 1);
+
+    public static void Check(int? window, int? refitEvery, string path = "")
+    {
+        if (window < 2)
+        {
+            throw DccException.Malformed(
+                "invalidWindow", $"'{path}window' is {window}. Give the number of periods in a fit, such as 1000.", path + "window");
+        }
+
+        if (refitEvery < 0)
+        {
+            throw DccException.Malformed(
+                "invalidRefitEvery",
+                $"'{path}refitEvery' is {refitEvery}. Give the number of periods between two fits, or 0 to fit once.",
+                path + "refitEvery");
+        }
+    }
+
+    /// <summary>The first period that a refit forecasts; for the one after the last, the number of periods.</summary>
+    public int Start(int refit) => Math.Min(refit * _stride, Periods);
+
+    /// <summary>The returns that a refit may see: none from its first forecast on.</summary>
+    public ReturnPanel Sample(int refit) =>
+        _type == WindowType.Rolling ? Panel.Slice(Start(refit), Window) : Panel.Slice(0, Window + Start(refit));
+
+    public double[] Returns(int period) => Panel.Row(Window + period);
+
+    public string? Date(int period) => Panel.Dates?[Window + period];
+
+    /// <summary>A period as a message names it.</summary>
+    public string Label(int period) => Date(period) ?? $"row {Window + period + 1}";
+}

@@ -1,0 +1,121 @@
+using DccService.Engine.Backtesting;
+using DccService.Engine.Comparison;
+using DccService.Engine.Estimation;
+using DccService.Engine.Numerics;
+
+namespace DccService.Engine;
+
+/// <summary>The choice between models.</summary>
+public static class Comparisons
+{
+    /// <summary>Fits each model, ranks them and tests them against each other. A model that fails gets an error of its own.</summary>
+    /// <exception cref="DccException">The request is faulty, or every model fails.</exception>
+    public static CompareAnswer Compare(this ReturnPanel data, CompareRequest request, RunOptions? run = null)
+    {
+        run ??= RunOptions.Default;
+        Check(request);
+        var models = Candidates.Of(request, data.Assets);
+        var schedule = request.Backtest is { } windows
+            ? new RefitSchedule(data, windows.Window, windows.WindowType, windows.RefitEvery, "backtest.")
+            : null;
+
+        // Every criterion needs the likelihood, whatever it costs.
+        var options = new FitOptions
+        {
+            StandardErrors = request.StandardErrors ?? StandardErrorType.None,
+            ForceLogLikelihood = true,
+            Margins = new MarginCache(),
+        };
+        var inSample = 1.0 / (1 + (schedule?.Refits ?? 0));
+        var trials = run.Stage(0, inSample).Map(models.Length, m => Try(data, models[m], request, options, run.Quiet()));
+        if (trials.All(trial => trial.Failure is not null) && trials[0].Failure is { } first)
+        {
+            throw new DccException(first.Refusal, first.Code, $"No model could be fitted. The first: {first.Message}", "models");
+        }
+
+        var ranked = Ranked([.. trials.Select(trial => trial.Entry)]);
+        var answer = new CompareAnswer
+        {
+            Criterion = request.Criterion ?? Criterion.Bic,
+            Warnings = [.. Doubts(ranked)],
+            Models = ranked,
+            LikelihoodRatios = LikelihoodRatios.Of([.. ranked.Select(entry => entry.Fit)]),
+            Dates = Includes(request, AnswerPart.Path) ? data.Dates : null,
+        };
+        return schedule is null
+            ? answer
+            : OutOfSample.Add(answer, schedule, request.Seed ?? RandomSource.DefaultSeed, run.Stage(inSample, 1));
+    }
+
+    internal static void Check(CompareRequest request)
+    {
+        Candidates.Check(request);
+        RefitSchedule.Check(request.Backtest?.Window, request.Backtest?.RefitEvery, "backtest.");
+    }
+
+    private static (ComparedModel Entry, DccException? Failure) Try(
+        ReturnPanel data, Model model, CompareRequest request, FitOptions options, RunOptions run)
+    {
+        var entry = new ComparedModel { Name = Candidates.Name(model, data.Assets) };
+        try
+        {
+            var fitted = FittedModel.Estimate(data, model, options, run);
+            return (entry with
+            {
+                Fit = fitted.Fit,
+                Warnings = fitted.Warnings,
+                CriterionValue = Value(request.Criterion ?? Criterion.Bic, fitted.Fit),
+                CorrelationPath = Includes(request, AnswerPart.Path) && data.Assets.Count > 1 ? MeanCorrelations(fitted, data, run) : null,
+                State = Includes(request, AnswerPart.State) ? fitted.SaveState() : null,
+            }, null);
+        }
+        catch (DccException failure)
+        {
+            return (entry with { Error = failure.Message }, failure);
+        }
+    }
+
+    private static double? Value(Criterion criterion, Fit fit) => criterion switch
+    {
+        Criterion.Aic => fit.Criteria?.Aic,
+        Criterion.HannanQuinn => fit.Criteria?.HannanQuinn,
+        Criterion.Shibata => fit.Criteria?.Shibata,
+        _ => fit.Criteria?.Bic,
+    };
+
+    /// <summary>Of equal values, the model listed first ranks first.</summary>
+    private static ComparedModel[] Ranked(ComparedModel[] entries)
+    {
+        var order = Enumerable.Range(0, entries.Length)
+            .Where(m => entries[m].CriterionValue is not null)
+            .OrderBy(m => entries[m].CriterionValue)
+            .ToList();
+        return [.. entries.Select((entry, m) => entry with { Rank = order.IndexOf(m) is var place and >= 0 ? place + 1 : null })];
+    }
+
+    private static double[] MeanCorrelations(FittedModel fitted, ReturnPanel data, RunOptions run)
+    {
+        var (filter, assets) = (fitted.FilterFromStart(), data.Assets.Count);
+        var path = new double[data.Periods];
+        for (var t = 0; t < path.Length; t++)
+        {
+            run.Cancellation.ThrowIfCancellationRequested();
+            var covariance = filter.Covariance();
+            var scale = Array.ConvertAll(Matrices.Diagonal(covariance), variance => 1 / Math.Sqrt(variance));
+            path[t] = (Matrices.Dot(scale, Matrices.Multiply(covariance, scale)) - assets) / (assets * (assets - 1.0));
+            filter.Update(data.Row(t));
+        }
+
+        return path;
+    }
+
+    private static IEnumerable<Warning> Doubts(ComparedModel[] entries) => entries.Select((entry, m) => entry switch
+    {
+        { Error: { } error } => new Warning("modelFailed", $"models[{m}], {entry.Name}, could not be fitted. {error}"),
+        { Rank: null } => new Warning("modelUnranked", $"models[{m}], {entry.Name}, has no value of the criterion. Its warnings say why."),
+        { Fit.Converged: false } => new Warning("notConverged", $"The fit of models[{m}], {entry.Name}, did not converge, so it may rank too low."),
+        _ => null,
+    }).OfType<Warning>();
+
+    private static bool Includes(CompareRequest request, AnswerPart part) => request.Include?.Contains(part) == true;
+}

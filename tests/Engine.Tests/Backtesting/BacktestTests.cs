@@ -1,0 +1,189 @@
+using System.Text.Json;
+using DccService.Engine.Numerics;
+using DccService.Engine.Tests.Statistics;
+using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.Statistics;
+
+namespace DccService.Engine.Tests.Backtesting;
+
+public class BacktestTests
+{
+    private static readonly ReturnPanel Indices = SamplePanel.Last(460, assets: 3);
+    private static readonly BacktestRequest Usual = new() { Window = 400, RefitEvery = 10, Confidence = [0.95] };
+
+    private static readonly Dictionary<string, Model> Models = new()
+    {
+        ["dcc"] = new(),
+        ["skewed adcc"] = new() { Type = ModelType.Adcc, Variance = VarianceType.Gjr, Distribution = DistributionType.SkewT },
+        ["cdcc on arma"] = new() { Type = ModelType.Cdcc, Mean = MeanType.Arma, Distribution = DistributionType.StudentT },
+        ["ccc on var"] = new() { Type = ModelType.Ccc, Mean = MeanType.Var, Variance = VarianceType.Egarch },
+        ["ewma"] = new() { Type = ModelType.Ewma },
+        ["sample"] = new() { Type = ModelType.Sample },
+        ["ogarch"] = new() { Type = ModelType.Ogarch, Factors = 2 },
+        ["gogarch"] = new() { Type = ModelType.Gogarch },
+        ["bekk"] = new() { Type = ModelType.Bekk },
+    };
+
+    public static TheoryData<string> ModelNames => [.. Models.Keys];
+
+    [Theory]
+    [MemberData(nameof(ModelNames))]
+    public void Changing_the_data_from_a_period_on_changes_no_forecast_up_to_it(string model)
+    {
+        var request = Usual with { Model = Models[model], RefitEvery = 30 };
+        var before = Band(Indices.Backtest(request));
+        foreach (var period in new[] { 30, 37 })
+        {
+            var after = Band(Indices.With((_, t, value) => t >= 400 + period ? -3 * value : value).Backtest(request));
+            Assert.Equal(before.Lower.Take(period + 1), after.Lower.Take(period + 1));
+            Assert.Equal(before.Upper.Take(period + 1), after.Upper.Take(period + 1));
+            Assert.Equal(model == "sample", before.Lower[period + 1] == after.Lower[period + 1]);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(ModelNames))]
+    public void A_forecast_is_the_risk_of_its_window_s_fit_run_on_to_that_period(string model)
+    {
+        Portfolio[] portfolios = [new() { Weights = [1, -0.5, 0.2], Value = 1e6 }];
+        var answer = Indices.Backtest(Usual with { Model = Models[model], RefitEvery = 30, Portfolios = portfolios });
+        var fitted = FittedModel.Estimate(Indices.Slice(30, 400), Models[model]);
+        foreach (var (period, forecaster) in new[] { (30, fitted), (45, fitted.Update(Indices.Slice(430, 15))) })
+        {
+            var risk = forecaster.Risk(new RiskRequest { Confidence = [0.95], Portfolios = portfolios }).Portfolios[0].Steps[0].Bands[0];
+            Assert.Equal(1, Band(answer).Lower[period]!.Value / risk.Lower, 1e-4);
+            Assert.Equal(1, Band(answer).Upper[period]!.Value / risk.Upper, 1e-4);
+            Assert.Equal(1, Band(answer).ExpectedShortfall[period]!.Value / risk.ExpectedShortfall, 1e-4);
+        }
+
+        Assert.Equal(1e6 * Matrices.Dot([1, -0.5, 0.2], Indices.Row(445)), answer.Portfolios[0].Realised[45]!.Value, 1e-6);
+        Assert.Equal(fitted.Fit.LogLikelihood!.Value, answer.Fit.LogLikelihood!.Value, 1e-3);
+    }
+
+    [Fact]
+    public void Neither_the_thread_count_nor_later_data_change_a_bit()
+    {
+        var request = Usual with { RefitEvery = 3 };
+        var alone = Indices.Backtest(request, new RunOptions { MaxThreads = 1 });
+        Assert.Equal(JsonSerializer.Serialize(alone), JsonSerializer.Serialize(Indices.Backtest(request)));
+        Assert.Equal(Band(alone).Lower.Take(31), Band(Indices.Slice(0, 431).Backtest(request)).Lower);
+    }
+
+    [Theory]
+    [InlineData(null, null, WindowType.Rolling, 230, 12, 230)]
+    [InlineData(400, 25, WindowType.Expanding, 60, 3, 450)]
+    [InlineData(400, 0, WindowType.Expanding, 60, 1, 400)]
+    [InlineData(459, int.MaxValue, WindowType.Rolling, 1, 1, 459)]
+    public void The_windows_follow_the_request(int? window, int? refitEvery, WindowType type, int periods, int refits, int lastWindow)
+    {
+        var answer = Indices.Backtest(new() { Model = Models["ewma"], Window = window, RefitEvery = refitEvery, WindowType = type });
+        Assert.Equal((periods, refits, lastWindow), (answer.Periods, answer.Refits, answer.Fit.Observations));
+        Assert.Equal(periods, Band(answer).LowerTests.Periods);
+    }
+
+    [Fact]
+    public void The_scores_follow_their_definitions_on_the_assets_that_a_period_has()
+    {
+        var data = Indices.With((asset, t, value) => t >= 400 && t % 7 == asset ? double.NaN : value);
+        var window = Matrix<double>.Build.DenseOfColumnArrays(data.Slice(0, 400).Columns);
+        var periods = Enumerable.Range(400, 60).Select(t =>
+        {
+            int[] seen = [.. Enumerable.Range(0, 3).Where(i => t % 7 != i)];
+            var r = Vector<double>.Build.DenseOfEnumerable(seen.Select(i => data.Columns[i][t]));
+            var h = Matrix<double>.Build.Dense(r.Count, r.Count, (i, j) => window.Column(seen[i]) * window.Column(seen[j]) / 400);
+            var qlike = Math.Log(h.Determinant()) + (r * h.Solve(r));
+            return (Qlike: qlike, Log: -(qlike + (r.Count * Math.Log(2 * Math.PI))) / 2, Return: h.Solve(r).Sum() / h.Inverse().RowSums().Sum());
+        }).ToList();
+
+        var scores = data.Backtest(Usual with { Model = new() { Type = ModelType.Sample, Mean = MeanType.Zero }, RefitEvery = 0 }).Scores;
+        Assert.Equal(periods.Average(period => period.Qlike), scores.Qlike!.Value, 1e-9);
+        Assert.Equal(periods.Average(period => period.Log), scores.LogScore!.Value, 1e-9);
+        Assert.Equal(periods.Select(period => period.Return).PopulationStandardDeviation(), scores.MinimumVarianceVolatility!.Value, 1e-12);
+    }
+
+    [Fact]
+    public void Windows_that_fail_keep_the_last_parameters_even_across_chains()
+    {
+        // The windows that start in periods 30 to 90 see a constant first asset: the end of one chain, all the next, and more.
+        var data = Indices.Slice(0, 240).With((asset, t, value) => asset == 0 && t is >= 30 and < 190 ? 0 : value);
+        var model = Models["ewma"] with { Mean = MeanType.Zero };
+        var answer = data.Backtest(Usual with { Model = model, Window = 100 });
+        Assert.Equal([30, 40, 50, 60, 70, 80, 90], answer.FailedRefits.Select(failure => failure.Period));
+        Assert.Contains(data.Assets[0], answer.FailedRefits[0].Reason);
+        Assert.Contains(answer.Warnings, warning => warning.Code == "failedRefits");
+
+        var lastGood = data.Slice(20, 180).Backtest(Usual with { Model = model, Window = 100, RefitEvery = 0 });
+        Assert.Equal(Band(lastGood).Lower, Band(answer).Lower.Skip(20).Take(80));
+        Assert.Equal(140, Band(answer).LowerTests.Periods);
+    }
+
+    [Fact]
+    public void Forecasts_begin_once_a_late_listing_can_be_fitted_and_gaps_cost_only_its_holders()
+    {
+        var data = Indices.With((asset, t, value) => asset == 2 && (t < 210 || t == 450) ? double.NaN : value);
+        var answer = data.Backtest(Usual with { Window = 200, RefitEvery = 130, Portfolios = [new(), new() { Weights = [1, 1, 0] }] });
+        Assert.Equal(0, Assert.Single(answer.FailedRefits).Period);
+        Assert.Equal(Enumerable.Range(0, 260).Select(t => t >= 130), Band(answer).Lower.Select(lower => lower is not null));
+        Assert.Equal([129, 130], answer.Portfolios.Select(portfolio => portfolio.Bands[0].LowerTests.Periods));
+        Assert.Null(answer.Portfolios[0].Realised[250]);
+        Assert.True(double.IsFinite(answer.Scores.LogScore!.Value));
+    }
+
+    [Fact]
+    public void A_singular_covariance_has_no_scores_but_still_has_bands()
+    {
+        var data = ReturnPanel.FromReturns([.. Enumerable.Range(0, 40).Select(i => $"{i}")], new RandomSource(1).Normals(90, 40));
+        var answer = data.Backtest(Usual with { Model = Models["sample"], Window = 30 });
+        Assert.Equal(new ForecastScores { Reason = answer.Scores.Reason }, answer.Scores);
+        Assert.Contains("singular", answer.Scores.Reason);
+        Assert.All(Band(answer).Lower, lower => Assert.InRange(lower!.Value, -0.6, -0.1));
+    }
+
+    [Fact]
+    public void Its_tests_are_those_of_its_own_series_posted_back()
+    {
+        var answer = SamplePanel.Last(800, assets: 1).Backtest(Usual with { RefitEvery = 200 });
+        var posted = ValueAtRisk.Test(new VarTestsRequest
+        {
+            Returns = answer.Portfolios[0].Realised,
+            ValueAtRisk = [.. Band(answer).Lower.Select(lower => -lower)],
+            ExpectedShortfall = Band(answer).ExpectedShortfall,
+            Confidence = 0.95,
+        });
+        Assert.NotNull(posted.ExpectedShortfall.PValue);
+        Assert.Equal(JsonSerializer.Serialize(posted), JsonSerializer.Serialize(Band(answer).LowerTests));
+    }
+
+    [Fact]
+    public void It_reports_progress_and_stops_when_cancelled()
+    {
+        using var cancellation = new CancellationTokenSource();
+        var reached = 0.0;
+        var run = new RunOptions { MaxThreads = 1, Cancellation = cancellation.Token, Progress = Watch };
+        Assert.ThrowsAny<OperationCanceledException>(() => Indices.Backtest(Usual, run));
+        Assert.InRange(reached, 0.3, 0.5);
+
+        void Watch(double share)
+        {
+            if ((reached = share) > 0.3)
+            {
+                cancellation.Cancel();
+            }
+        }
+    }
+
+    [Fact]
+    public void A_faulty_request_is_refused_by_its_field()
+    {
+        (BacktestRequest Request, string Field)[] cases =
+        [
+            (Usual with { Window = 460 }, "window"), (Usual with { Window = 0 }, "window"), (Usual with { RefitEvery = -1 }, "refitEvery"),
+            (Usual with { State = "x" }, "state"), (Usual with { Confidence = [99] }, "confidence"), (Usual with { Weights = [1] }, "weights"),
+            (Usual with { Model = new() { Decay = 0.9 } }, "model.decay"),
+        ];
+        Assert.All(cases, fault => Assert.Equal(fault.Field, Assert.Throws<DccException>(() => Indices.Backtest(fault.Request)).Field));
+        Assert.Contains("No window", Assert.Throws<DccException>(() => Indices.Backtest(Usual with { Window = 3 })).Message);
+    }
+
+    private static BacktestBand Band(BacktestAnswer answer) => answer.Portfolios[0].Bands[0];
+}
