@@ -99,7 +99,11 @@ internal sealed class MatrixLikelihood : ILikelihood
         (_distribution, _output) = (_family.At(theta[_modelCount..]), output);
         Kernel.Prepare(theta[.._modelCount]);
         Array.Clear(_values);
-        Array.ForEach(_gradients, Array.Clear);
+        foreach (var gradient in _gradients)
+        {
+            Array.Clear(gradient);
+        }
+
         var independent = !output.ByMatrix || Kernel.EntriesAreIndependent;
         if (_sharedTape is null)
         {

@@ -36,7 +36,11 @@ internal sealed record Components(double[][] Weights, double[][] Loadings)
         {
             run.Cancellation.ThrowIfCancellationRequested();
             var contrasts = Matrices.MultiplyTransposed(rotation, byPeriod);
-            Array.ForEach(contrasts, series => System.Numerics.Tensors.TensorPrimitives.Tanh<double>(series, series));
+            foreach (var series in contrasts)
+            {
+                System.Numerics.Tensors.TensorPrimitives.Tanh<double>(series, series);
+            }
+
             var next = Matrices.MultiplyTransposed(contrasts, white);
             for (var k = 0; k < next.Length; k++)
             {

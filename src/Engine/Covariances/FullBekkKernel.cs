@@ -42,7 +42,10 @@ internal sealed class FullBekkKernel : MatrixKernel
         }
 
         LinearFilter.Forward(_drives, [_packedB = Bekk.PackedMap(_b)], _zeros, _deviations);
-        Array.ForEach(_drives, drive => drive.Span.Clear());
+        foreach (var drive in _drives)
+        {
+            drive.Span.Clear();
+        }
     }
 
     public override void Forward(int i, int j, Striped entry, Striped scratch)

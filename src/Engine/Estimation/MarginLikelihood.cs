@@ -108,7 +108,11 @@ internal sealed class MarginLikelihood : ILikelihood
         Forward(theta);
         _perPeriod = _perPeriod.Exists ? _perPeriod : _workspace.New();
         _perPeriod.Span.Clear();
-        Array.ForEach(_densities, density => density.AddTerms(_perPeriod));
+        foreach (var density in _densities)
+        {
+            density.AddTerms(_perPeriod);
+        }
+
         _perPeriod.CopyTo(perPeriod);
     }
 

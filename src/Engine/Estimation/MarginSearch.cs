@@ -135,7 +135,10 @@ internal sealed class MarginSearch(double[][] returns, double[] scales, MarginCa
         {
             double[][] others =
                 [start(0, 0, 1 - (0.3 * perPeriod)), start(1.3 * perPeriod, 0, 1 - perPeriod), start(1e-4, 0.002, 0.9975), start(0.5, 0.95, 0), start(0.15, 0.4, 0.55)];
-            Array.ForEach(others, search.ClimbFrom);
+            foreach (var other in others)
+            {
+                search.ClimbFrom(other);
+            }
         }
     }
 

@@ -55,7 +55,11 @@ internal sealed class ShockPanel : IDisposable
         var likelihood = new MatrixLikelihood(problem, _striped with { ByValues = byShocks }, workspace, _run);
         var changes = sensitivity.Along(theta =>
         {
-            Array.ForEach(byShocks, series => series.Span.Clear());
+            foreach (var series in byShocks)
+            {
+                series.Span.Clear();
+            }
+
             likelihood.EvaluateWithShocks(theta, new double[theta.Length]);
             var flat = new double[byShocks.Length * Periods];
             for (var i = 0; i < byShocks.Length; i++)
@@ -113,12 +117,11 @@ internal sealed class ShockPanel : IDisposable
         using var workspace = new Workspace(Periods);
         var kernel = model.Kernel(_striped, targets, workspace);
         kernel.Prepare(theta);
-        double[][][] last = [.. Enumerable.Range(0, count).Select(_ => new double[_shocks.Length][])];
+        double[][][] last = [.. Enumerable.Range(0, count).Select(_ => Matrices.Zeros(_shocks.Length, _shocks.Length))];
         (_shocks.Length > ModelResolver.MostAssetsForAuto ? _run : _run with { MaxThreads = 1 }).For(_shocks.Length, i =>
         {
             using var own = new Workspace(Periods);
             var (entry, scratch) = (own.New(), own.New());
-            Array.ForEach(last, matrix => matrix[i] = new double[i + 1]);
             for (var j = 0; j <= i; j++)
             {
                 kernel.Forward(i, j, entry, scratch);

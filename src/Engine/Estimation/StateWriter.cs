@@ -25,7 +25,7 @@ internal sealed class StateWriter(Stream stream) : BinaryWriter(stream, System.T
             Write(factor);
             Numbers([.. factor.Loadings]);
         });
-        List(model.Warnings, warning => Array.ForEach([warning.Code, warning.Message, warning.Asset], Text));
+        List(model.Warnings, warning => Each([warning.Code, warning.Message, warning.Asset], Text));
         Numbers(origin.LastPrices);
 
         Numbers(estimates.Scales);
@@ -39,6 +39,14 @@ internal sealed class StateWriter(Stream stream) : BinaryWriter(stream, System.T
         List(estimates.Components?.Loadings, Numbers);
         List(estimates.Factors, Numbers);
         Numbers(model.State);
+    }
+
+    private static void Each<T>(IEnumerable<T> items, Action<T> write)
+    {
+        foreach (var item in items)
+        {
+            write(item);
+        }
     }
 
     private void Write(Model model)
@@ -61,17 +69,17 @@ internal sealed class StateWriter(Stream stream) : BinaryWriter(stream, System.T
     private void Write(VarianceFit fit)
     {
         Named(fit.Parameters, Write);
-        Array.ForEach([fit.LogLikelihood, fit.Persistence, fit.HalfLife, fit.UnconditionalVolatility, fit.Kurtosis], Optional);
+        Each([fit.LogLikelihood, fit.Persistence, fit.HalfLife, fit.UnconditionalVolatility, fit.Kurtosis], Optional);
     }
 
     private void Write(ParameterEstimate parameter)
     {
-        Array.ForEach([parameter.Estimate, parameter.StandardError, parameter.PValue], Optional);
+        Each([parameter.Estimate, parameter.StandardError, parameter.PValue], Optional);
         Write(parameter.AtBound);
         Write(parameter.Fixed);
     }
 
-    private void Wholes(params int?[] values) => Array.ForEach(values, value => Write(value ?? -1));
+    private void Wholes(params int?[] values) => Each(values, value => Write(value ?? -1));
 
     private void Optional(double? value) => Write(value ?? double.NaN);
 
@@ -86,10 +94,7 @@ internal sealed class StateWriter(Stream stream) : BinaryWriter(stream, System.T
     private void List<T>(IReadOnlyCollection<T>? items, Action<T> write)
     {
         Wholes(items?.Count);
-        foreach (var item in items ?? [])
-        {
-            write(item);
-        }
+        Each(items ?? [], write);
     }
 
     private void Named<T>(IReadOnlyDictionary<string, T>? items, Action<T> write) => List(items, pair =>
