@@ -16,7 +16,7 @@ internal sealed class PosteriorOperation : PanelOperation<PosteriorRequest, Post
     protected override void Check(PosteriorRequest request, Limits limits)
     {
         limits.CheckHorizon(request.Horizon);
-        limits.CheckOrders(request.Model, "model");
+        limits.CheckOrders(request.Model);
         limits.CheckDraws(Posteriors.Check(request).Iterations);
     }
 
@@ -25,16 +25,12 @@ internal sealed class PosteriorOperation : PanelOperation<PosteriorRequest, Post
         var (limits, assets, plan) = (call.Limits, panel.Assets.Count, SamplingPlan.Of(request));
         var (risk, portfolios) = (RiskPlan.Of(request), request.Portfolios?.Count ?? 1);
         var parameters = SupportedModels.ParameterCount(SupportedModels.Resolve(request.Model, panel), panel.Assets);
+        RiskOperation.CheckPortfolios(request, panel.Assets, limits);
         limits.CheckValuesOut(4.0 * risk.Steps.Length * assets * assets, "steps × 4 × assets²", "steps");
         limits.CheckValuesOut((double)plan.Chains * plan.Chain.Draws * parameters, "chains × draws × parameters", "draws");
         limits.CheckPath(request.Include, panel.Periods, assets);
         limits.CheckValuesOut(
             Predictions.FewestDraws * Predictions.AnalyticValues(risk, portfolios, assets), "analytic steps × portfolios × assets, per draw", "steps");
-        if (risk.SimulatedSteps.Length > 0)
-        {
-            limits.CheckSimulation(risk.Paths, risk.Steps[^1], assets);
-        }
-
         return panel.Posterior(request, call.Run);
     }
 }
