@@ -12,7 +12,8 @@ internal sealed record JwtOptions
     [
         .. Setting.Require(Authority is null == Audience is null, "Dcc:Jwt:Authority and Dcc:Jwt:Audience go together. Set both."),
         .. Setting.Require(
-            Authority is null || (Uri.TryCreate(Authority, UriKind.Absolute, out var uri) && uri is { Scheme: "https" } or { Scheme: "http", IsLoopback: true }),
+            Authority is null || (Uri.TryCreate(Authority, UriKind.Absolute, out var uri)
+                && uri is { Scheme: "https" } or { Scheme: "http", IsLoopback: true }),
             "Dcc:Jwt:Authority must be an https address, or an http one on loopback."),
     ];
 }
@@ -25,5 +26,6 @@ internal sealed record CorsOptions
 
     public IEnumerable<string> Faults() => Origins.SelectMany(origin => Setting.Require(
         origin == "*" || (Uri.TryCreate(origin, UriKind.Absolute, out var uri) && uri.GetLeftPart(UriPartial.Authority) == origin),
-        $"Dcc:Cors:Origins has '{origin}', but an origin is a scheme and a host with no path, such as https://dashboard.example.com."));
+        $"Dcc:Cors:Origins has '{origin}', but an origin is a scheme and a host with no path, " +
+        "such as https://dashboard.example.com."));
 }

@@ -55,15 +55,18 @@ internal static class ConfigurationSetup
 
         if (!string.IsNullOrEmpty(section.Value))
         {
-            return [$"{section.Path} takes keys below it, such as {section.Path}:{(type.IsArray ? "0" : "<name>")}, and no value of its own."];
+            var below = type.IsArray ? "0" : "<name>";
+            return [$"{section.Path} takes keys below it, such as {section.Path}:{below}, and no value of its own."];
         }
 
         var properties = type.GetProperties().Where(property => property.CanWrite).ToList();
-        return type.IsAssignableTo(typeof(IEnumerable)) ? section.GetChildren().SelectMany(entry => FaultsOfForm(entry, typeof(string)))
+        var keys = properties.Select(property => $"{section.Path}:{property.Name}");
+        return type.IsAssignableTo(typeof(IEnumerable))
+            ? section.GetChildren().SelectMany(entry => FaultsOfForm(entry, typeof(string)))
             : section.GetChildren().SelectMany(child =>
                 properties.Find(property => property.Name.Equals(child.Key, StringComparison.OrdinalIgnoreCase)) is { } known
                     ? FaultsOfForm(child, known.PropertyType)
-                    : [$"There is no key {child.Path}.{Spelling.Suggest(child.Path, properties.Select(other => $"{section.Path}:{other.Name}"))}"]);
+                    : [$"There is no key {child.Path}.{Spelling.Suggest(child.Path, keys)}"]);
     }
 
     private static bool Converts(TypeConverter converter, string value)

@@ -32,7 +32,7 @@ internal sealed record Limits
     /// <summary>The plain requests that one client may have under way. Unset: half of all, where there are several clients.</summary>
     public int? ConcurrentRequests { get; init; }
 
-    /// <summary>The calls that one client may make in a minute. Unset: 6,000 where credentials are configured, else any number.</summary>
+    /// <summary>The calls that one client may make in a minute. Unset: 6,000 with credentials, else any number.</summary>
     public int? RequestsPerMinute { get; init; }
 
     /// <summary>The refusal of what is past a limit.</summary>

@@ -13,6 +13,7 @@ internal static class EndpointSetup
         builder.Services
             .ConfigureHttpJsonOptions(json => Wire.Configure(json.SerializerOptions))
             .AddRequestDecompression()
+            .AddHostedService<WarmUp>()
             .AddSingleton<Admission>()
             .AddSingleton<WorkerPool>()
             .AddSingleton<OperationRunner>()
@@ -21,7 +22,7 @@ internal static class EndpointSetup
             .AddSingleton<OperationHandler>();
     }
 
-    /// <summary>Maps every operation, and gives the /v1 group, whose routes need a credential and count towards the rate limit.</summary>
+    /// <summary>Maps every operation, and gives the /v1 group, whose routes are for clients only.</summary>
     public static RouteGroupBuilder MapOperations(this WebApplication app)
     {
         var group = app.MapGroup("/v1").WithMetadata(new ForClients());

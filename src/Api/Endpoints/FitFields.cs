@@ -11,7 +11,8 @@ internal static class FitFields
         Refuse(request.Includes(AnswerPart.Draws), "include", "include=draws is for /v1/posterior. Leave it out here.");
         if (request.State is not null)
         {
-            Refuse(!takesState, "state", "This route needs the whole sample, which a state does not hold. Send data and model instead.");
+            Refuse(
+                !takesState, "state", "This route needs the whole sample, which a state does not hold. Send data and model instead.");
             Refuse(request.Model is not null, "model", "A state holds its own model. Leave out model, or leave out state to refit.");
             Refuse(
                 request.StandardErrors is not (null or StandardErrorType.None),

@@ -25,13 +25,15 @@ internal abstract class FittingOperation<TRequest, TAnswer> : Operation<TRequest
     protected sealed override TAnswer Compute(TRequest request, Call call)
     {
         var earlier = request.State is { } state ? FittedModel.FromState(state) : null;
-        var (panel, warnings, _) = PanelReader.Read(request.Data, call, earlier is null ? null : new StateOrigin(earlier.Origin, earlier.Fit));
+        var (panel, warnings, _) =
+            PanelReader.Read(request.Data, call, earlier is null ? null : new StateOrigin(earlier.Origin, earlier.Fit));
         var assets = panel?.Assets ?? earlier!.Fit.Assets;
         call.Limits.CheckAssets(assets.Count);
         call.Limits.CheckPath(request.Include, panel?.Periods ?? 0, assets.Count);
         CheckSize(request, assets, call.Limits);
 
-        var fitted = earlier is null ? Estimate(request, panel!, call.Run.Stage(0, FitShare)) : panel is null ? earlier : earlier.Update(panel);
+        var fitted = earlier is null ? Estimate(request, panel!, call.Run.Stage(0, FitShare))
+            : panel is null ? earlier : earlier.Update(panel);
         var answer = Derive(fitted, request, call.Run.Stage(FitShare, 1));
         return FitFields.WithParts(answer with { Warnings = [.. warnings, .. answer.Warnings] }, fitted, request);
     }

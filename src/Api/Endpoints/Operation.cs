@@ -12,7 +12,7 @@ internal abstract class Operation
     /// <summary>One line for the OpenAPI document.</summary>
     public abstract string Summary { get; }
 
-    /// <summary>A quick request that succeeds as it stands. Swagger UI offers it, and the warm-up runs it.</summary>
+    /// <summary>A quick request that succeeds as it stands. Swagger UI offers it.</summary>
     public abstract JsonObject Example { get; }
 
     public abstract Type RequestType { get; }

@@ -45,7 +45,8 @@ internal sealed class OperationHandler(
         }
         catch (Exception exception) when (exception is InvalidDataException or InvalidOperationException)
         {
-            throw DccException.Malformed("invalidEncoding", "The body is not compressed as its Content-Encoding says. Correct either.");
+            throw DccException.Malformed(
+                "invalidEncoding", "The body is not compressed as its Content-Encoding says. Correct either.");
         }
     }
 

@@ -30,7 +30,9 @@ internal sealed record Problem(int Status, string Code, string Detail, string? F
     }
 
     public static Problem Internal() => new(
-        StatusCodes.Status500InternalServerError, "internalError", "The service failed. Its log has the cause, under this request's trace id.");
+        StatusCodes.Status500InternalServerError,
+        "internalError",
+        "The service failed. Its log has the cause, under this request's trace id.");
 
     public Task ExecuteAsync(HttpContext httpContext)
     {

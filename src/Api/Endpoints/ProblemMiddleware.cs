@@ -44,7 +44,8 @@ internal sealed class ProblemMiddleware(RequestDelegate next, ILogger<ProblemMid
 
     private static Problem? OfBareStatus(HttpContext context) => context.Response.StatusCode switch
     {
-        404 => new Problem(404, "notFound", $"There is nothing at {Quoted.Text(context.Request.Path)}.{NearestRoute(context.Request)}"),
+        404 => new Problem(
+            404, "notFound", $"There is nothing at {Quoted.Text(context.Request.Path)}.{NearestRoute(context.Request)}"),
         405 => new Problem(405, "methodNotAllowed", $"This route takes {context.Response.Headers.Allow}. /swagger describes it."),
         _ => null,
     };

@@ -49,7 +49,8 @@ internal static class MonitoringSetup
         {
             context.Response.Headers["X-Trace-Id"] = Activity.Current?.TraceId.ToString();
             await next(context);
-            telemetry.Responded((context.GetEndpoint() as RouteEndpoint)?.RoutePattern.RawText ?? "other", context.Response.StatusCode);
+            var route = (context.GetEndpoint() as RouteEndpoint)?.RoutePattern.RawText;
+            telemetry.Responded(route ?? "other", context.Response.StatusCode);
         });
     }
 
@@ -63,7 +64,7 @@ internal static class MonitoringSetup
     private static void ConfigureLog(LoggerConfiguration log, IConfiguration configuration)
     {
         log.MinimumLevel.Override("Microsoft.AspNetCore", LogEventLevel.Warning)
-            .MinimumLevel.Override("Microsoft.Extensions.Hosting", LogEventLevel.Fatal) // Program says in one line why it cannot start
+            .MinimumLevel.Override("Microsoft.Extensions.Hosting", LogEventLevel.Fatal) // Program reports a failed start
             .ReadFrom.Configuration(configuration)
             .MinimumLevel.Override("Microsoft.AspNetCore.Hosting.Diagnostics", LogEventLevel.Warning) // it would log query strings
             .Enrich.FromLogContext();

@@ -28,7 +28,10 @@ internal sealed class Telemetry
         _waiting = Factory.CreateHistogram(
             "dcc_queue_wait_seconds", "The wait for a worker.", new HistogramConfiguration { Buckets = Seconds });
         _computing = Factory.CreateHistogram(
-            "dcc_compute_seconds", "A worker's time to read, fit and derive.", ["route"], new HistogramConfiguration { Buckets = Seconds });
+            "dcc_compute_seconds",
+            "A worker's time to read, fit and derive.",
+            ["route"],
+            new HistogramConfiguration { Buckets = Seconds });
     }
 
     public static ActivitySource Traces { get; } = new(SourceName);

@@ -6,7 +6,8 @@ namespace DccService.Api.Security;
 internal sealed class ForClients;
 
 /// <summary>On the routes for clients: finds who calls, and holds them to their rate.</summary>
-internal sealed class AccessMiddleware(RequestDelegate next, DccOptions options, ApiKeys keys, RequestRate rate, BearerTokens? tokens = null)
+internal sealed class AccessMiddleware(
+    RequestDelegate next, DccOptions options, ApiKeys keys, RequestRate rate, BearerTokens? tokens = null)
 {
     private const string Bearer = "Bearer ";
 
@@ -29,7 +30,8 @@ internal sealed class AccessMiddleware(RequestDelegate next, DccOptions options,
                     (true, false) => $"your key in the {ApiKeys.Header} header",
                     _ => "a current token as Authorization: Bearer",
                 };
-                return new Problem(StatusCodes.Status401Unauthorized, "unauthorized", $"The request has no valid credential. Send {wanted}.");
+                return new Problem(
+                    StatusCodes.Status401Unauthorized, "unauthorized", $"The request has no valid credential. Send {wanted}.");
             }
 
             context.SetClient(client);

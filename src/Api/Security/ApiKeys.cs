@@ -11,7 +11,7 @@ internal sealed class ApiKeys(DccOptions options)
     private readonly (string Client, byte[] Hash)[] _keys =
         [.. options.ApiKeys.Select(key => ($"key:{key.Key.ToLowerInvariant()}", Hash(key.Value)))];
 
-    /// <summary>The client with this key. Hashes are compared, all of them, so the time tells nothing of any key or its length.</summary>
+    /// <summary>The client with this key. All hashes are compared, so the time tells nothing of a key or its length.</summary>
     public string? Identify(string key)
     {
         var given = Hash(key);

@@ -31,7 +31,9 @@ internal sealed partial class BearerTokens(DccOptions options, ILogger<BearerTok
             return null;
         }
 
-        return ClientClaims.Select(claim => result.ClaimsIdentity.FindFirst(claim)?.Value).FirstOrDefault(id => !string.IsNullOrEmpty(id)) is { } client
+        return ClientClaims
+            .Select(claim => result.ClaimsIdentity.FindFirst(claim)?.Value)
+            .FirstOrDefault(id => !string.IsNullOrEmpty(id)) is { } client
             ? $"jwt:{client}"
             : null;
     }

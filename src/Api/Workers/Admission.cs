@@ -22,7 +22,10 @@ internal sealed class Admission(DccOptions options)
     }
 
     private static ProblemException Busy(string code, string finding, string key) => new(
-        new Problem(StatusCodes.Status429TooManyRequests, code, $"{finding} ({key}). Try again shortly.") { RetryAfter = TimeSpan.FromSeconds(1) });
+        new Problem(StatusCodes.Status429TooManyRequests, code, $"{finding} ({key}). Try again shortly.")
+        {
+            RetryAfter = TimeSpan.FromSeconds(1),
+        });
 
     private void Change(string client, Load change)
     {
@@ -36,7 +39,8 @@ internal sealed class Admission(DccOptions options)
 
             if (own.Requests > (options.Limits.ConcurrentRequests ?? ShareOf(_places)))
             {
-                throw Busy("tooManyConcurrentRequests", "You have as many requests under way as one client may", "Dcc:Limits:ConcurrentRequests");
+                throw Busy(
+                    "tooManyConcurrentRequests", "You have as many requests under way as one client may", "Dcc:Limits:ConcurrentRequests");
             }
 
             // There is always room for one body of the largest size.

@@ -107,7 +107,8 @@ internal sealed class WorkerPool
         {
             while (true)
             {
-                if (_clients.Values.Where(queue => queue.Waiting.Count > 0).MinBy(queue => (queue.Running, queue.LastTurn)) is { } chosen)
+                var candidates = _clients.Values.Where(queue => queue.Waiting.Count > 0);
+                if (candidates.MinBy(queue => (queue.Running, queue.LastTurn)) is { } chosen)
                 {
                     var next = chosen.Waiting.First!.Value;
                     chosen.Waiting.RemoveFirst();

@@ -40,7 +40,8 @@ internal sealed record Field(string Path, Type Declared, Type RequestType)
 
     /// <summary>Every field that a fixed dotted path reaches: the walk stops at lists and dictionaries.</summary>
     public IEnumerable<Field> Descendants() =>
-        Contract.Properties.Select(property => Below(property.Name, property.PropertyType)).SelectMany(field => field.Descendants().Prepend(field));
+        Contract.Properties.Select(property => Below(property.Name, property.PropertyType))
+            .SelectMany(field => field.Descendants().Prepend(field));
 
     public void CheckRequired(JsonNode? node)
     {
@@ -53,7 +54,8 @@ internal sealed record Field(string Path, Type Declared, Type RequestType)
         }
         else if (node is JsonObject members)
         {
-            if (Contract.Properties.FirstOrDefault(property => property.IsRequired && !members.ContainsKey(property.Name)) is { } absent)
+            var required = Contract.Properties.Where(property => property.IsRequired);
+            if (required.FirstOrDefault(property => !members.ContainsKey(property.Name)) is { } absent)
             {
                 throw DccException.Malformed("missingField", $"{Label} needs '{absent.Name}'.", Join(absent.Name));
             }
@@ -65,7 +67,8 @@ internal sealed record Field(string Path, Type Declared, Type RequestType)
         }
     }
 
-    public DccException Invalid(string complaint) => DccException.Malformed("invalidValue", $"{Label} {complaint}", Path == "" ? null : Path);
+    public DccException Invalid(string complaint) =>
+        DccException.Malformed("invalidValue", $"{Label} {complaint}", Path == "" ? null : Path);
 
     public DccException Repeated() => DccException.Malformed("duplicateField", $"{Label} is given twice. Give it once.", Path);
 
@@ -73,7 +76,7 @@ internal sealed record Field(string Path, Type Declared, Type RequestType)
 
     private string Join(string name) => Path == "" ? name : $"{Path}.{name}";
 
-    /// <summary>A right name at the wrong level, such as "distribution" for "model.distribution", is as common as a misspelling.</summary>
+    /// <summary>A right name at the wrong level ("type" for "model.type") is as common as a misspelling.</summary>
     private DccException Unknown(string given)
     {
         var path = Join(Quoted.Shortened(given));

@@ -59,7 +59,8 @@ internal sealed class JsonFields(ReadOnlyMemory<byte> json, Limits limits)
             var names = Enum.GetNames(type).Select(JsonNamingPolicy.CamelCase.ConvertName).ToArray();
             var given = token == JsonTokenType.String ? ReadString(ref reader, field) : Shown(ref reader);
             return names.FirstOrDefault(name => name.Equals(given, StringComparison.OrdinalIgnoreCase)) ?? throw field.Invalid(
-                $"cannot be {Quoted.Text(given)}.{Spelling.Suggest(given, names)} The choices are {Spelling.List(names, names.Length)}.");
+                $"cannot be {Quoted.Text(given)}.{Spelling.Suggest(given, names)} " +
+                $"The choices are {Spelling.List(names, names.Length)}.");
         }
 
         if (type == typeof(string))
@@ -75,7 +76,9 @@ internal sealed class JsonFields(ReadOnlyMemory<byte> json, Limits limits)
 
         if (type == typeof(bool))
         {
-            return token is JsonTokenType.True or JsonTokenType.False ? reader.GetBoolean() : throw Mismatch(ref reader, field, "true or false");
+            return token is JsonTokenType.True or JsonTokenType.False
+                ? reader.GetBoolean()
+                : throw Mismatch(ref reader, field, "true or false");
         }
 
         if (token != JsonTokenType.Number || !reader.TryGetDouble(out var number) || !double.IsFinite(number))
@@ -166,7 +169,9 @@ internal sealed class JsonFields(ReadOnlyMemory<byte> json, Limits limits)
         if (reader.TokenType != JsonTokenType.StartArray)
         {
             // R's JSON writer turns a list of one into its element.
-            return field.Element(0).Kind == JsonTypeInfoKind.None ? [ReadValue(ref reader, field.Element(0))] : throw Mismatch(ref reader, field, "a list");
+            return field.Element(0).Kind == JsonTypeInfoKind.None
+                ? [ReadValue(ref reader, field.Element(0))]
+                : throw Mismatch(ref reader, field, "a list");
         }
 
         JsonArray list = [];
@@ -186,7 +191,8 @@ internal sealed class JsonFields(ReadOnlyMemory<byte> json, Limits limits)
     {
         if (count > Math.Max(limits.Periods + 1L, limits.Assets))
         {
-            throw Limits.Exceeded(nameof(limits.Periods), limits.Periods, $"{field.Label} has at least {count:N0} entries", field.Path);
+            throw Limits.Exceeded(
+                nameof(limits.Periods), limits.Periods, $"{field.Label} has at least {count:N0} entries", field.Path);
         }
     }
 
@@ -210,7 +216,8 @@ internal sealed class JsonFields(ReadOnlyMemory<byte> json, Limits limits)
         {
             throw DccException.Malformed(
                 "invalidJson",
-                $"{field.Path} is not valid JSON in row {Math.Max(row, 1)}, near column {column + 1}. Check the brackets and commas; " +
+                $"{field.Path} is not valid JSON in row {Math.Max(row, 1)}, near column {column + 1}. " +
+                "Check the brackets and commas; " +
                 "NaN and Infinity are not JSON, and a missing value is null.",
                 field.Path);
         }

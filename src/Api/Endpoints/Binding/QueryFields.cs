@@ -31,7 +31,11 @@ internal static class QueryFields
 
         if (path.Length == 0)
         {
-            return Joined(node, new JsonFields(Encoding.UTF8.GetBytes(AsJson(field, text)), limits).Read(field), field);
+            var json = new JsonFields(Encoding.UTF8.GetBytes(AsJson(field, text)), limits);
+            var value = json.Read(field);
+            return (json.Returns ?? json.Prices) is null
+                ? Joined(node, value, field)
+                : throw field.Invalid("holds rows, which belong in the body, not in the query.");
         }
 
         if (field.Kind is JsonTypeInfoKind.Object or JsonTypeInfoKind.Dictionary)
@@ -44,9 +48,12 @@ internal static class QueryFields
         }
 
         var list = node as JsonArray ?? [];
-        if (field.Kind == JsonTypeInfoKind.None || !int.TryParse(path[0], NumberStyles.None, CultureInfo.InvariantCulture, out var index) || index > list.Count)
+        if (field.Kind == JsonTypeInfoKind.None
+            || !int.TryParse(path[0], NumberStyles.None, CultureInfo.InvariantCulture, out var index)
+            || index > list.Count)
         {
-            throw field.Invalid($"has no part {Quoted.Text(path[0])}." + (field.Kind == JsonTypeInfoKind.None ? "" : " Number its entries in order from 0."));
+            throw field.Invalid($"has no part {Quoted.Text(path[0])}." +
+                (field.Kind == JsonTypeInfoKind.None ? "" : " Number its entries in order from 0."));
         }
 
         if (index == list.Count)
@@ -87,7 +94,8 @@ internal static class QueryFields
 
         if (field.Kind == JsonTypeInfoKind.Enumerable)
         {
-            return $"[{string.Join(',', text.Split(',', StringSplitOptions.TrimEntries).Select(item => AsJson(field.Element(0), item)))}]";
+            var items = text.Split(',', StringSplitOptions.TrimEntries).Select(item => AsJson(field.Element(0), item));
+            return $"[{string.Join(',', items)}]";
         }
 
         JsonNode value = text;
@@ -99,7 +107,9 @@ internal static class QueryFields
         {
             value = whole;
         }
-        else if (field.Type.IsPrimitive && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number))
+        else if (field.Type.IsPrimitive
+            && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+            && double.IsFinite(number))
         {
             value = number;
         }

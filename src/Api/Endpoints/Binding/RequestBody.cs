@@ -25,7 +25,9 @@ internal sealed record RequestBody(ReadOnlyMemory<byte> Json, IReadOnlyList<Uplo
             return new RequestBody(AsUtf8(body), []);
         }
 
-        return BoundaryOf(body.Span) is { } boundary ? SplitParts(body, boundary) : new RequestBody(default, [new UploadedFile(null, body)]);
+        return BoundaryOf(body.Span) is { } boundary
+            ? SplitParts(body, boundary)
+            : new RequestBody(default, [new UploadedFile(null, body)]);
     }
 
     private static bool IsJson(ReadOnlySpan<byte> body)
@@ -36,7 +38,8 @@ internal sealed record RequestBody(ReadOnlyMemory<byte> Json, IReadOnlyList<Uplo
         {
             [] => body.Trim(Blanks).IsEmpty,
             [(byte)'{', ..] => true,
-            [(byte)'[', .. var rest] => rest.TrimStart(ignored) is [(byte)'[' or (byte)'{' or (byte)']' or (byte)'-' or (>= (byte)'0' and <= (byte)'9'), ..],
+            [(byte)'[', .. var rest] => rest.TrimStart(ignored)
+                is [(byte)'[' or (byte)'{' or (byte)']' or (byte)'-' or (>= (byte)'0' and <= (byte)'9'), ..],
             _ => false,
         };
     }
@@ -53,7 +56,8 @@ internal sealed record RequestBody(ReadOnlyMemory<byte> Json, IReadOnlyList<Uplo
     {
         var text = body.TrimStart(Blanks);
         var end = text[..Math.Min(text.Length, LongestBoundary)].IndexOf("\r\n"u8);
-        return text.StartsWith("--"u8) && end > 2 && text.Length >= end + 10 && Ascii.EqualsIgnoreCase(text.Slice(end + 2, 8), "Content-"u8)
+        return text.StartsWith("--"u8) && end > 2 && text.Length >= end + 10
+            && Ascii.EqualsIgnoreCase(text.Slice(end + 2, 8), "Content-"u8)
             ? Encoding.UTF8.GetString(text[2..end])
             : null;
     }
@@ -66,7 +70,9 @@ internal sealed record RequestBody(ReadOnlyMemory<byte> Json, IReadOnlyList<Uplo
         {
             if (name == "request")
             {
-                json = json is null ? AsUtf8(part.Bytes) : throw DccException.Malformed("duplicateField", "Send one 'request' part, not two.");
+                json = json is null
+                    ? AsUtf8(part.Bytes)
+                    : throw DccException.Malformed("duplicateField", "Send one 'request' part, not two.");
             }
             else if (name == "file" || part.Name is not null)
             {
@@ -96,7 +102,8 @@ internal sealed record RequestBody(ReadOnlyMemory<byte> Json, IReadOnlyList<Uplo
             {
                 if (parts.Count == MostParts)
                 {
-                    throw DccException.TooLarge("tooManyParts", $"The body has more than {MostParts:N0} parts. Join the files first.");
+                    throw DccException.TooLarge(
+                        "tooManyParts", $"The body has more than {MostParts:N0} parts. Join the files first.");
                 }
 
                 section.Body.DrainAsync(CancellationToken.None).GetAwaiter().GetResult();
@@ -108,7 +115,8 @@ internal sealed record RequestBody(ReadOnlyMemory<byte> Json, IReadOnlyList<Uplo
         }
         catch (Exception exception) when (exception is IOException or InvalidDataException)
         {
-            throw DccException.Malformed("invalidMultipart", "The multipart body is cut short or its headers are broken. Send it again.");
+            throw DccException.Malformed(
+                "invalidMultipart", "The multipart body is cut short or its headers are broken. Send it again.");
         }
 
         return parts;

@@ -50,13 +50,16 @@ internal sealed class OperationDescription(AnswerFormats formats) : IOperationFi
                 operation.Responses[status] = new OpenApiResponse
                 {
                     Description = meaning,
-                    Content = new Dictionary<string, OpenApiMediaType> { [Problem.MediaType] = new() { Schema = SchemaOf(typeof(Problem)) } },
+                    Content = new Dictionary<string, OpenApiMediaType>
+                    {
+                        [Problem.MediaType] = new() { Schema = SchemaOf(typeof(Problem)) },
+                    },
                 };
             }
         }
     }
 
-    /// <summary>One free-form parameter stands for all the dotted paths, so that a generated method has one argument and not forty.</summary>
+    /// <summary>One free-form parameter stands for all the dotted paths, so a generated method has not forty arguments.</summary>
     private static OpenApiParameter Options() => new()
     {
         Name = "options",

@@ -6,7 +6,8 @@ internal sealed class ForecastOperation : FittingOperation<ForecastRequest, Fore
 {
     public override string Name => "forecast";
 
-    public override string Summary => "Forecast the covariance matrix of each coming period, and of the returns' sum over the horizon.";
+    public override string Summary =>
+        "Forecast the covariance matrix of each coming period, and of the returns' sum over the horizon.";
 
     public override JsonObject Example => Examples.WithPrices("""{"horizon": 10, "steps": [1, 5, 10]}""");
 
@@ -27,5 +28,6 @@ internal sealed class ForecastOperation : FittingOperation<ForecastRequest, Fore
         }
     }
 
-    protected override ForecastAnswer Derive(FittedModel fitted, ForecastRequest request, RunOptions run) => fitted.Forecast(request, run);
+    protected override ForecastAnswer Derive(FittedModel fitted, ForecastRequest request, RunOptions run) =>
+        fitted.Forecast(request, run);
 }
