@@ -39,7 +39,8 @@ public class RiskRouteTests(SharedServer server)
     [Fact]
     public async Task A_state_gives_the_same_risk_but_no_bootstrap()
     {
-        var first = await Risk("""{"model": {"distribution": "skewT"}, "horizon": 2, "paths": 5000, "value": 10, "include": ["state"]}""").Answer();
+        var first = await Risk(
+            """{"model": {"distribution": "skewT"}, "horizon": 2, "paths": 5000, "value": 10, "include": ["state"]}""").Answer();
         var request = new JsonObject { ["state"] = (string)first["state"]!, ["horizon"] = 2, ["paths"] = 5000, ["value"] = 10 };
         var again = await server.Client.PostJson("/v1/risk", request).Answer();
         Assert.Equal(first["portfolios"]!.ToJsonString(), again["portfolios"]!.ToJsonString());

@@ -65,7 +65,7 @@ internal static class NonlinearShrinkage
         return -sum / (Math.PI * x);
     }
 
-    /// <summary>The density of the eigenvalues and its Hilbert transform, with each kernel's width in proportion to its eigenvalue.</summary>
+    /// <summary>The density of the eigenvalues and its Hilbert transform, by kernels whose width grows with their eigenvalue.</summary>
     private static (double Density, double Hilbert) Spectrum(double[] eigenvalues, double bandwidth, double at)
     {
         var (density, hilbert) = (0.0, 0.0);

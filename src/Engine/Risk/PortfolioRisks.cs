@@ -14,7 +14,8 @@ internal static class PortfolioRisks
     /// <param name="warnings">Where doubts are added.</param>
     /// <param name="run">How to run.</param>
     public static PortfolioRisk[] Of(
-        IReadOnlyList<Predictor> predictors, double[][]? residuals, Position[] positions, RiskPlan plan, List<Warning> warnings, RunOptions run)
+        IReadOnlyList<Predictor> predictors, double[][]? residuals, Position[] positions, RiskPlan plan,
+        List<Warning> warnings, RunOptions run)
     {
         var split = plan.SimulatedSteps.Length == 0 ? 1 : 0.02;
         var steps = Array.ConvertAll(positions, _ => Array.Empty<RiskStep>());
@@ -77,7 +78,7 @@ internal static class PortfolioRisks
             yield return new Warning(
                 "fewTailResiduals",
                 $"At confidence {confidence} only {tail * residuals.Length:0.###} of the {residuals.Length:N0} residuals lie in the " +
-                "tail, and a bootstrap draws no shock beyond them. Use more periods, or method=simulation with a heavy-tailed distribution.");
+                "tail, and a bootstrap draws no shock beyond them. Use more periods, or simulate a heavy-tailed distribution.");
         }
     }
 }

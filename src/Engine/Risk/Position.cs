@@ -35,7 +35,13 @@ internal sealed record Position(string Name, double[] Weights, double? Value, do
 
     private static IEnumerable<(Portfolio Portfolio, string Path)> Listed(PortfolioRequest request)
     {
-        var single = new Portfolio { Name = request.Name, Weights = request.Weights, Holdings = request.Holdings, Value = request.Value };
+        var single = new Portfolio
+        {
+            Name = request.Name,
+            Weights = request.Weights,
+            Holdings = request.Holdings,
+            Value = request.Value,
+        };
         if (request.Portfolios is not { } portfolios)
         {
             return [(single, "")];

@@ -58,7 +58,7 @@ internal sealed class ReturnHistogram
         return new(lower.Value, -upper.Value, lower.Value - (lower.Excess / size), (upper.Excess / size) - upper.Value);
     }
 
-    /// <summary>The value of a rank, taking its bin's values as evenly spread, and the total by which those before fall short of it.</summary>
+    /// <summary>The value of a rank, taking its bin's values as evenly spread, and how far those before fall short.</summary>
     private static (double Value, double Excess) Walk(IEnumerable<Bin> bins, int rank)
     {
         var (count, sum) = (0, 0.0);
@@ -78,7 +78,8 @@ internal sealed class ReturnHistogram
 
     private double Highest(int rank) => -Walk(Mirrored(), rank).Value;
 
-    private IEnumerable<Bin> Mirrored() => Enumerable.Reverse(_bins).Select(bin => new Bin(bin.Count, -bin.Sum, -bin.Greatest, -bin.Least));
+    private IEnumerable<Bin> Mirrored() =>
+        Enumerable.Reverse(_bins).Select(bin => new Bin(bin.Count, -bin.Sum, -bin.Greatest, -bin.Least));
 
     private void Place(double[] values)
     {

@@ -53,7 +53,8 @@ public static class RiskExtensions
         {
             throw DccException.Malformed(
                 "bootstrapNeedsData",
-                "method=bootstrap draws from the fitted residuals, which a state does not keep. Send the whole series, or use simulation.",
+                "method=bootstrap draws from the fitted residuals, which a state does not keep. " +
+                "Send the whole series, or use simulation.",
                 "method");
         }
 
@@ -65,6 +66,8 @@ public static class RiskExtensions
         };
 
         static DccException NoResiduals(string cause) => DccException.Uncomputable(
-            "noResiduals", $"method=bootstrap has no residuals to draw from: {cause}. Use simulation, or select fewer assets.", "method");
+            "noResiduals",
+            $"method=bootstrap has no residuals to draw from: {cause}. Use simulation, or select fewer assets.",
+            "method");
     }
 }

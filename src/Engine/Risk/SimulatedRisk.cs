@@ -30,7 +30,8 @@ internal sealed class SimulatedRisk
     }
 
     /// <summary>The simulated steps of each position.</summary>
-    public static RiskStep[][] Of(PathSampler sampler, Position[] positions, RiskPlan plan, ICollection<Warning> warnings, RunOptions run)
+    public static RiskStep[][] Of(
+        PathSampler sampler, Position[] positions, RiskPlan plan, ICollection<Warning> warnings, RunOptions run)
     {
         var steps = plan.SimulatedSteps;
         var pilotPaths = Math.Min(plan.Paths, Math.Max(plan.Paths / 32, 1024));
@@ -41,7 +42,8 @@ internal sealed class SimulatedRisk
             var stage = run.Stage((double)g / groups.Length, (g + 1.0) / groups.Length);
             var pilot = new SimulatedRisk(sampler, group, steps, _ => []);
             pilot.Simulate(pilotPaths, stage.Stage(0, 0.03));
-            var whole = new SimulatedRisk(sampler, group, steps, cell => [.. plan.Levels.Select(c => Window(pilot._histograms[cell], c))]);
+            var whole = new SimulatedRisk(
+                sampler, group, steps, cell => [.. plan.Levels.Select(c => Window(pilot._histograms[cell], c))]);
             whole.Simulate(plan.Paths, stage.Stage(0.03, 1));
             return group.Select((_, p) => whole.Summarise(p, plan, warnings));
         })];
@@ -71,7 +73,8 @@ internal sealed class SimulatedRisk
             {
                 for (var b = 0; b < count; b++)
                 {
-                    _histograms[cell].Add(returns[cell].AsSpan(b * BlockPaths, Math.Min(BlockPaths, paths - firstPath - (b * BlockPaths))));
+                    var start = b * BlockPaths;
+                    _histograms[cell].Add(returns[cell].AsSpan(start, Math.Min(BlockPaths, paths - firstPath - start)));
                     _sums[cell].Absorb(sums[b][cell]);
                 }
             });
@@ -127,7 +130,8 @@ internal sealed class SimulatedRisk
             warnings.Add(new Warning(
                 "unstableSimulation",
                 $"At step {_steps[wild]}, one path makes over a quarter of the variance of '{_positions[p].Name}'. The value at risk " +
-                "holds, but the mean, volatility and expected shortfall will change with the seed. Use more paths or a shorter horizon."));
+                "holds, but the mean, volatility and expected shortfall will change with the seed. " +
+                "Use more paths or a shorter horizon."));
         }
 
         return [.. histograms.Select((histogram, s) => new RiskStep

@@ -21,7 +21,8 @@ public class DensityTests
         // ν/2 − ϖ is whole: 3, 1, 0 and −2.
         { Type.SlashT, [12, 3] }, { Type.SlashT, [12, 5] }, { Type.SlashT, [6, 3] },
         { Type.SlashT, [6, 5] },
-        { Type.Contaminated, [0.1, 0.3] }, { Type.Contaminated, [1e-4, 1e-4] }, { Type.Contaminated, [0.9999, 0.01] }, { Type.Contaminated, [0.5, 0.9999] },
+        { Type.Contaminated, [0.1, 0.3] }, { Type.Contaminated, [1e-4, 1e-4] },
+        { Type.Contaminated, [0.9999, 0.01] }, { Type.Contaminated, [0.5, 0.9999] },
     };
 
     [Theory]
@@ -70,7 +71,9 @@ public class DensityTests
                 AssertSlope(byProjection, unit, log, h => distribution.LogDensity(norms, projections + (unit * h)));
                 foreach (var k in Enumerable.Range(0, Math.Min(shape.Length, 4)))
                 {
-                    var room = type == Type.Contaminated ? Math.Min(shape[k], 1 - shape[k]) : Math.Min(shape[k] - Math.Floor(family.Parameters[k].Lower), 1);
+                    var room = type == Type.Contaminated
+                        ? Math.Min(shape[k], 1 - shape[k])
+                        : Math.Min(shape[k] - Math.Floor(family.Parameters[k].Lower), 1);
                     AssertSlope(byShape[k], Vector512.Create(room), log, h =>
                         family.At([.. shape.Select((value, i) => i == k ? value + (room * h) : value)]).LogDensity(norms, projections));
                 }
@@ -145,7 +148,8 @@ public class DensityTests
         var difference = (((moved(Step) - moved(-Step)) * 8) - (moved(2 * Step) - moved(-2 * Step))) / (12 * Step);
         for (var lane = 0; lane < 8; lane++)
         {
-            Assert.Equal(difference[lane], derivative[lane] * unit[lane], (1e-7 * Math.Abs(difference[lane])) + (1e-8 * (1 + Math.Abs(value[lane]))));
+            var tolerance = (1e-7 * Math.Abs(difference[lane])) + (1e-8 * (1 + Math.Abs(value[lane])));
+            Assert.Equal(difference[lane], derivative[lane] * unit[lane], tolerance);
         }
     }
 }

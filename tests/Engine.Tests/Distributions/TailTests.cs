@@ -84,7 +84,8 @@ public class TailTests
         }
 
         Assert.All(z, series => Assert.Equal(0, series.Average(), 0.006));
-        Assert.Equal(Matrices.Identity(3).SelectMany(row => row), Matrices.SecondMoment(z).SelectMany(row => row), (a, b) => Math.Abs(a - b) < 0.015);
+        Assert.Equal(
+            Matrices.Identity(3).SelectMany(row => row), Matrices.SecondMoment(z).SelectMany(row => row), (a, b) => Math.Abs(a - b) < 0.015);
 
         var x = Enumerable.Range(0, Count).Select(t => (Direction[0] * z[0][t]) + (Direction[1] * z[1][t]) + (Direction[2] * z[2][t])).ToArray();
         var tails = distribution.Project(Direction).Tails(0.975);
@@ -106,7 +107,8 @@ public class TailTests
 
         var density = Over(_ => 1);
         Assert.Equal(density, distribution.Project([0.6, 0.8]).Below(x).Density, 1e-12);
-        Assert.Equal([Over(z => z[0]) / density, Over(z => z[1]) / density], distribution.MeanGiven([0.6, 0.8], x), (a, b) => Math.Abs(a - b) < 1e-10);
+        Assert.Equal(
+            [Over(z => z[0]) / density, Over(z => z[1]) / density], distribution.MeanGiven([0.6, 0.8], x), (a, b) => Math.Abs(a - b) < 1e-10);
     }
 
     /// <summary>Where a skew t with a large slant falls steeply, so that an integral must be split there.</summary>

@@ -13,7 +13,8 @@ public class RiskTests
 
     private static readonly ReturnPanel Panel = ReturnPanel.FromPrices(
         ["DAX", "SMI", "CAC", "FTSE"],
-        [.. File.ReadLines(Folders.Sample).Skip(1).Select(line => line.Split(',')[^4..].Select(x => double.Parse(x, CultureInfo.InvariantCulture)).ToArray())]);
+        [.. File.ReadLines(Folders.Sample).Skip(1)
+            .Select(line => line.Split(',')[^4..].Select(x => double.Parse(x, CultureInfo.InvariantCulture)).ToArray())]);
 
     public static TheoryData<DistributionType> Distributions => [.. Enum.GetValues<DistributionType>()];
 
@@ -131,14 +132,32 @@ public class RiskTests
     public void Past_thirty_assets_and_with_a_singular_covariance_the_methods_still_agree()
     {
         var random = new RandomSource(4);
-        var rows = Enumerable.Range(0, 120).Select(_ => random.Normal()).Select(market => Enumerable.Range(0, 130).Select(_ => market + random.Normal()).ToArray());
+        var rows = Enumerable.Range(0, 120).Select(_ => random.Normal())
+            .Select(market => Enumerable.Range(0, 130).Select(_ => market + random.Normal()).ToArray());
         var panel = ReturnPanel.FromReturns([.. Enumerable.Range(0, 130).Select(i => $"S{i}")], [.. rows]);
         foreach (var type in new[] { ModelType.Dcc, ModelType.Ewma })
         {
             var fitted = FittedModel.Estimate(panel, new Model { Type = type });
             var request = new RiskRequest { Confidence = [0.95] };
             AssertAgree(Step(fitted.Risk(request)), Step(fitted.Risk(request with { Method = RiskMethod.Simulation })));
+
+            var safest = fitted.Risk(new() { Weights = Matrices.Eigen(fitted.Filter().Covariance()).Vectors[^1] });
+            Assert.Equal(type == ModelType.Ewma, safest.Warnings.Any(warning => warning.Code == "risklessPortfolio"));
+            Assert.Equal(Step(safest).Bands[0].ValueAtRisk, Step(safest).Bands[0].Contributions.Sum(), 1e-12);
         }
+    }
+
+    [Fact]
+    public void A_variance_that_one_path_dominates_gets_a_warning()
+    {
+        var heavy = FittedModel.Estimate(
+            Panel, new Model { Distribution = DistributionType.StudentT, Fixed = new Dictionary<string, double> { ["nu"] = 2.05 } });
+        static bool EverWarns(FittedModel fitted) => Enumerable.Range(0, 20).Any(seed => fitted
+            .Risk(new() { Method = RiskMethod.Simulation, Paths = 5_000, Seed = seed })
+            .Warnings.Any(warning => warning.Code == "unstableSimulation"));
+
+        Assert.True(EverWarns(heavy));
+        Assert.False(EverWarns(Fitted(DistributionType.Normal)));
     }
 
     private static FittedModel Fitted(DistributionType type) =>

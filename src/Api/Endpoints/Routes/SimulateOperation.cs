@@ -24,5 +24,6 @@ internal sealed class SimulateOperation : FittingOperation<SimulateRequest, Simu
         limits.CheckValuesOut((double)plan.Paths * plan.Horizon * assets.Count, "paths × horizon × assets", "paths");
     }
 
-    protected override SimulateAnswer Derive(FittedModel fitted, SimulateRequest request, RunOptions run) => fitted.Simulate(request, run);
+    protected override SimulateAnswer Derive(FittedModel fitted, SimulateRequest request, RunOptions run) =>
+        fitted.Simulate(request, run);
 }

@@ -102,7 +102,8 @@ internal sealed class BetaIntegral
             if (isFar.AsInt64()[lane] != 0)
             {
                 var one = Continued(logSum[lane]);
-                (log, byA, byB) = (log.WithElement(lane, one.Value), byA.WithElement(lane, one.ByFirst), byB.WithElement(lane, one.BySecond));
+                log = log.WithElement(lane, one.Value);
+                (byA, byB) = (byA.WithElement(lane, one.ByFirst), byB.WithElement(lane, one.BySecond));
             }
         }
 
@@ -125,7 +126,8 @@ internal sealed class BetaIntegral
         for (var k = 0; k < SeriesTerms; k++)
         {
             var rate = b + k;
-            sum += binomial * (Math.Abs(rate.Value * length) < 0.5 ? atStart * length * MeanDecay(rate * length) : (atStart - atEnd) / rate);
+            var nearPole = Math.Abs(rate.Value * length) < 0.5;
+            sum += binomial * (nearPole ? atStart * length * MeanDecay(rate * length) : (atStart - atEnd) / rate);
             binomial *= (k + 1 - a) * (start / (k + 1));
             atEnd *= decay;
         }
