@@ -11,7 +11,8 @@ internal static class DataOptions
     {
         var data = context.Options;
         Refuse(call is { Returns: not null, Prices: not null }, "prices", "Give data.returns or data.prices, not both.");
-        Refuse(data.Aggregate < 1, "aggregate", $"data.aggregate is {data.Aggregate}. Give the number of periods in a block, from 1.");
+        Refuse(data.Aggregate < 1, "aggregate",
+            $"data.aggregate is {data.Aggregate}. Give the number of periods in a block, from 1.");
         Refuse(
             data.Kind is DataKind.Returns or DataKind.Prices && data.Kind != context.Kind,
             "kind",

@@ -45,7 +45,9 @@ internal static class JsonRows
                 var length = PlainNumber.Read(json[at..], DecimalMark.Point, out var value);
                 if (length == 0 || !double.IsFinite(value))
                 {
-                    (length, value) = json[at] == 'n' ? ("null".Length, double.NaN) : throw NotANumber(json[at..], field, row, count, assets);
+                    (length, value) = json[at] == 'n'
+                        ? ("null".Length, double.NaN)
+                        : throw NotANumber(json[at..], field, row, count, assets);
                 }
 
                 if (count < width)
@@ -59,7 +61,9 @@ internal static class JsonRows
 
             if (count != width)
             {
-                var expected = assets is not null ? $", and data.assets names {width}" : row > 0 ? $", and the first has {width}" : "";
+                var expected = assets is not null ? $", and data.assets names {width}" : row > 0
+                    ? $", and the first has {width}"
+                    : "";
                 throw DccException.Malformed(
                     "raggedRows",
                     $"Row {row + 1} of {field} has {count} values{expected}. " +

@@ -26,7 +26,7 @@ public sealed class DialectTests(SharedServer server)
         ["footer"] = text => Utf8(text + "\nAverage,1.5,2.5,3.5\nSource: an exchange\n"),
         ["empty rows and columns"] = text => Utf8("," + text.Replace(",", ",,").Replace("\n", ",\n,,,\n\n,")),
         ["index"] = text => Utf8(string.Join('\n', text.TrimEnd().Split('\n').Select((line, t) => $"{(t == 0 ? "" : 2 * t + t % 2)},{line}"))),
-        ["headings on each page"] = text => Utf8(string.Join('\n', text.Split('\n') is var lines ? [.. lines[..50], lines[0], .. lines[50..]] : [])),
+        ["headings on each page"] = text => Utf8(text.Replace(Day(50), "Date,A,B,C\n" + Day(50))),
         ["gzip"] = text => Gzip(Utf8(text)),
         ["zip"] = text => Zip(("folder/prices.csv", text)),
         ["xlsx"] = text => Xlsx(("About", "Read me first"), ("Prices", text)),
@@ -127,7 +127,8 @@ public sealed class DialectTests(SharedServer server)
     [Fact]
     public async Task The_answer_says_how_the_file_was_understood()
     {
-        var file = "Export\n" + Reversed(Lines("Datum;Kurs;Umsatz", t => $"{Day(t, "dd.MM.yyyy")};{Price(t, 0)};{Volume(t)}".Replace($"{Price(t, 0)}", $"{Price(t, 0):F2}".Replace('.', ','))));
+        static string Line(int t) => Day(t, "dd.MM.yyyy") + $";{Price(t, 0)};{Volume(t)}".Replace('.', ',');
+        var file = "Export\n" + Reversed(Lines("Datum;Kurs;Umsatz", Line));
         var expected = """
             {"name":null,"sheet":null,"encoding":"utf-8","delimiter":";","decimal":",","firstLine":3,"lastLine":122,
              "shape":"fieldsPerAsset","dateColumn":"Datum","dateExample":"13.12.1991 = 1991-12-13","newestFirst":true,

@@ -21,7 +21,7 @@ internal static class Readings
     public static string Warning(this JsonNode answer, string code) =>
         (string)Assert.Single(answer["warnings"]!.AsArray(), warning => (string)warning!["code"]! == code)!["message"]!;
 
-    /// <summary>Asserts that the answer holds the market's first assets under these names, with its dates unless they are absent.</summary>
+    /// <summary>Asserts that the answer holds the returns of the market's first assets, under these names.</summary>
     public static void IsMarket(this JsonNode answer, string assets, bool dated = true)
     {
         Assert.Equal(assets.Split(','), answer.Assets());

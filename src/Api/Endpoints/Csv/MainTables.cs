@@ -8,6 +8,7 @@ internal static class MainTables
     public static Rows Of(object answer) => answer switch
     {
         DataAnswer data => Returns(data),
+        ForecastAnswer forecast => Covariances(forecast),
         RiskAnswer risk => Bands(risk),
         SimulateAnswer simulation => Paths(simulation),
         BacktestAnswer backtest => Periods(backtest),
@@ -31,6 +32,12 @@ internal static class MainTables
         from parameter in owner.Parameters
         let value = parameter.Value
         select Row(owner.Name, parameter.Key, value.Estimate, value.StandardError, value.PValue, value.AtBound));
+
+    private static Rows Covariances(ForecastAnswer forecast) => Table(
+        ["step", "asset", "mean", "volatility", .. forecast.Fit.Assets],
+        from step in forecast.Steps
+        from i in Enumerable.Range(0, step.Mean.Length)
+        select Row([step.Step, forecast.Fit.Assets[i], step.Mean[i], step.Volatility[i], .. step.Covariance[i]]));
 
     private static Rows Bands(RiskAnswer risk) => Table(
         ["portfolio", "step", "method", "confidence", "mean", "volatility", "lower", "upper", "valueAtRisk", "expectedShortfall"],

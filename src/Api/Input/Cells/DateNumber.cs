@@ -20,7 +20,8 @@ internal static class DateNumber
 
         double number = whole;
         if (digits < cell.Length
-            && !(PlainNumber.TryParse(cell, DecimalMark.Point, out number) || PlainNumber.TryParse(cell, DecimalMark.Comma, out number)))
+            && !(PlainNumber.TryParse(cell, DecimalMark.Point, out number)
+                || PlainNumber.TryParse(cell, DecimalMark.Comma, out number)))
         {
             return false;
         }

@@ -28,12 +28,15 @@ internal ref struct DateText(ReadOnlySpan<byte> text)
     {
         var reader = new DateText(cell);
         var hour = reader.ReadNumber();
-        return hour.Digits is 1 or 2 && reader.Next == ':' && reader.ReadTime(hour.Value) && reader.at == cell.Length ? reader.time : null;
+        return hour.Digits is 1 or 2 && reader.Next == ':' && reader.ReadTime(hour.Value) && reader.at == cell.Length
+            ? reader.time
+            : null;
     }
 
     /// <summary>A short cut for the commonest notation.</summary>
     private static DateCell? Iso(ReadOnlySpan<byte> cell) => cell is [_, _, _, _, (byte)'-', _, _, (byte)'-', _, _]
-        && short.TryParse(cell[..4], out var year) && short.TryParse(cell[5..7], out var month) && short.TryParse(cell[8..], out var day)
+        && short.TryParse(cell[..4], out var year) && short.TryParse(cell[5..7], out var month)
+        && short.TryParse(cell[8..], out var day)
         ? new DateCell(year, month, day)
         : null;
 
@@ -95,7 +98,8 @@ internal ref struct DateText(ReadOnlySpan<byte> text)
             _ when separators < numbers.Length - 1 => null,
             [{ Digits: 4 } a, { Digits: <= 2 } b, { Digits: <= 2 } c] => new DateCell(a.Short, b.Short, c.Short),
             [{ Digits: <= 2 } a, { Digits: <= 2 } b, { Digits: 4 } c] => new DateCell(a.Short, b.Short, c.Short, DateForm.YearLast),
-            [{ Digits: <= 2 } a, { Digits: <= 2 } b, { Digits: <= 2 } c] => new DateCell(a.Short, b.Short, c.Short, DateForm.ShortYear),
+            [{ Digits: <= 2 } a, { Digits: <= 2 } b, { Digits: <= 2 } c] =>
+                new DateCell(a.Short, b.Short, c.Short, DateForm.ShortYear),
             _ when dotted => null, // 2020.01 is a number
             [{ Digits: 4 } year, { Digits: <= 2 } part] => new DateCell(year.Short, part.Short, 1),
             [{ Digits: <= 2 } part, { Digits: 4 } year] => new DateCell(year.Short, part.Short, 1),

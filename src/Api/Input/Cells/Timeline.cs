@@ -68,7 +68,8 @@ internal static class Timeline
             : dayFirst.IsLikelierThan(monthFirst) || dotted ? dayFirst
             : throw DccException.Uncomputable(
                 "ambiguousDates",
-                $"Dates such as {example} can be read with the day or the month first. Set data.dateFormat to dd/MM/yyyy or MM/dd/yyyy.",
+                $"Dates such as {example} can be read with the day or the month first. " +
+                "Set data.dateFormat to dd/MM/yyyy or MM/dd/yyyy.",
                 "data.dateFormat");
         var (first, other) = chosen == dayFirst ? ("day", "MM/dd/yyyy") : ("month", "dd/MM/yyyy");
         context.Warn(

@@ -28,9 +28,11 @@ internal static class Vocabulary
             "clotureajustee chiusuraaggiustata fechamentoajustado 調整後終値 复权收盘价"),
         (Field.Return, "return returns ret logreturn logreturns logret dailyreturn dailyreturns monthlyreturn simplereturn " +
             "totalreturn dlyret mthret rendite rendement rendimiento rendimento retorno avkastning stopazwrotu доходность 收益率"),
-        (Field.Close, "close c closeprice closingprice closing closelast pxlast pxclose priceclose lastclose officialclose trdprc1 " +
+        (Field.Close,
+            "close c closeprice closingprice closing closelast pxlast pxclose priceclose lastclose officialclose trdprc1 " +
             "settle settlement settlementprice pxsettle schluss schlusskurs cloture fermeture cierre chiusura fechamento slot " +
-            "slotkoers slutkurs stangning stangningskurs sluttkurs zamkniecie kurszamkniecia kapanis закрытие 收盘 收盘价 收盤價 終値 종가"),
+            "slotkoers slutkurs stangning stangningskurs sluttkurs zamkniecie kurszamkniecia kapanis " +
+            "закрытие 收盘 收盘价 收盤價 終値 종가"),
         (Field.Price, "price prices last lastprice ltp px prc prccd prccm dlyprc mthprc nav value obsvalue kurs zuletzt letzter " +
             "dernier cours prix ultimo precio prezzo preco koers laatste senaste cena ostatnio simdi цена"),
         (Field.Mid, "mid midprice pxmid"),
@@ -67,7 +69,8 @@ internal static class Vocabulary
     public static bool IsDate(string heading) => Dates.Contains(CellText.Fold(heading).TrimEnd("0123456789".ToCharArray()));
 
     /// <summary>Whether a word for a date, such as DAY or DATA, is written as a ticker would be.</summary>
-    public static bool MayBeTicker(string heading) => heading is { Length: <= 4 } and not "DATE" && heading.All(char.IsAsciiLetterUpper);
+    public static bool MayBeTicker(string heading) =>
+        heading is { Length: <= 4 } and not "DATE" && heading.All(char.IsAsciiLetterUpper);
 
     public static bool IsYear(string heading) => CellText.Fold(heading) is "year" or "yr" or "yyyy" or "jahr" or "annee" or "ano";
 

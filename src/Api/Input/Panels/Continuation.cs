@@ -18,7 +18,7 @@ internal static class Continuation
         {
             throw DccException.Uncomputable(
                 "aggregatedState",
-                $"The state was fitted with data.aggregate={origin.Aggregate}, so it cannot take newer rows. Refit on the whole history.",
+                $"The state was fitted with data.aggregate={origin.Aggregate}, so it takes no newer rows. Refit instead.",
                 "state");
         }
 
@@ -34,7 +34,8 @@ internal static class Continuation
         Gaps.CheckAllowed(table, context);
         if (table.Series.Where(series => series.Gaps > 0).Select(series => series.Name).ToList() is { Count: > 0 } gappy)
         {
-            context.Warn("gapsKept", $"The newer rows lack values of {Spelling.List(gappy)}. The model carries its forecast across them.");
+            context.Warn(
+                "gapsKept", $"The newer rows lack values of {Spelling.List(gappy)}. The model carries its forecast across them.");
         }
 
         UnitsGuess.CheckPercentSigns(table, origin.Units, "the state's units are");
@@ -67,7 +68,8 @@ internal static class Continuation
     {
         var isPrices = panel.Origin.Kind == DataKind.Prices;
         var ratios = panel.Columns
-            .SelectMany((column, i) => isPrices ? [Math.Abs(column[0]) / LargeSize] : column.Select(value => Math.Abs(value) / sizes[i]))
+            .SelectMany((column, i) =>
+                isPrices ? [Math.Abs(column[0]) / LargeSize] : column.Select(value => Math.Abs(value) / sizes[i]))
             .Where(ratio => ratio > 0).Order().ToList();
         if (ratios.Count > 0 && ratios[(ratios.Count - 1) / 2] > Absurd)
         {

@@ -18,7 +18,8 @@ internal static class DateJoin
                 "data");
         }
 
-        tables = NamedApart(tables).ConvertAll(table => table with { Series = [.. table.Series.Where(series => IsWanted(series, context))] });
+        tables = NamedApart(tables)
+            .ConvertAll(table => table with { Series = [.. table.Series.Where(series => IsWanted(series, context))] });
         tables.RemoveAll(table => table.Series.Count == 0);
         var assets = tables.SelectMany(table => table.Names).Distinct().Count();
         var times = tables.SelectMany(table => table.Times!).Distinct().Order().ToArray();
@@ -52,7 +53,8 @@ internal static class DateJoin
     private static List<Table> NamedApart(List<Table> tables)
     {
         var counts = tables.SelectMany(table => table.Names).CountBy(name => name).ToDictionary();
-        return tables.ConvertAll(table => table.Series is [{ File: { } file } series] && series.Name == series.Heading && counts[series.Name] > 1
+        return tables.ConvertAll(table =>
+            table.Series is [{ File: { } file } series] && series.Name == series.Heading && counts[series.Name] > 1
             ? table with { Series = [series with { Name = file }] }
             : table);
     }

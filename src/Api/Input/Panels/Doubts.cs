@@ -102,7 +102,8 @@ internal static class Doubts
     private static bool IsSplitSized(double move, double size, DataKind kind)
     {
         double[] splits = kind == DataKind.Prices ? [-Math.Log(1.5)] : [-Math.Log(1.5), -1 / 3.0, -0.5];
-        return Math.Abs(move) >= Drastic || splits.Any(split => Math.Abs(move - split) <= 2 * size) || Math.Abs(move) > Math.Max(0.3, 40 * size);
+        var isSlip = Math.Abs(move) >= Math.Clamp(40 * size, Drastic / 2, Drastic); // for a calm asset, half as much is drastic
+        return isSlip || splits.Any(split => Math.Abs(move - split) <= 2 * size);
     }
 
     private static void MixedUnits(ReturnPanel panel, double[] sizes, ReadContext context)

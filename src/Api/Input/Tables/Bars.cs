@@ -25,9 +25,10 @@ internal static class Bars
         Distance(low, high, 0) <= Math.Max(6 * Distance(low, low, 1), low.Length < FewestRows ? 0.1 : 0);
 
     /// <summary>Whether the values are whole numbers that jump about as no price does.</summary>
-    public static bool IsVolume(double[] values) => !values.Any(value => value % 1 > 0 || value < 0) && Distance(values, values, 1) > 0.12;
+    public static bool IsVolume(double[] values) =>
+        !values.Any(value => value % 1 > 0 || value < 0) && Distance(values, values, 1) > 0.12;
 
-    /// <summary>The index of the close, or of its adjusted twin, among columns that run oldest first; null if they are no bars.</summary>
+    /// <summary>The index of the close or its adjusted twin, among columns that run oldest first; null if not bars.</summary>
     public static int? FindClose(double[][] columns)
     {
         if (columns.Length < 4 || columns[0].Length < FewestRows)
@@ -35,7 +36,8 @@ internal static class Bars
             return null;
         }
 
-        var prices = Enumerable.Range(0, columns.Length).Where(i => columns[i].Count(value => value > 0) >= 0.9 * columns[i].Length).ToList();
+        var prices = Enumerable.Range(0, columns.Length)
+            .Where(i => columns[i].Count(value => value > 0) >= 0.9 * columns[i].Length).ToList();
         var closes =
             from low in prices
             from high in prices
@@ -48,16 +50,20 @@ internal static class Bars
             where overnight < 0.8 * Distance(columns[open], columns[close], 1)
             orderby overnight
             select (int?)close;
-        return closes.FirstOrDefault() is { } found ? prices.FindLast(i => i == found || MovesWith(columns[i], columns[found])) : null;
+        return closes.FirstOrDefault() is { } found
+            ? prices.FindLast(i => i == found || MovesWith(columns[i], columns[found]))
+            : null;
     }
 
     private static bool Crosses(double[] first, double[] second) =>
-        Math.Min(first.Zip(second).Count(pair => pair.First > pair.Second), first.Zip(second).Count(pair => pair.First < pair.Second))
+        Math.Min(first.Zip(second).Count(pair => pair.First > pair.Second),
+            first.Zip(second).Count(pair => pair.First < pair.Second))
         >= 0.15 * first.Length;
 
     /// <summary>An adjusted close is a fixed multiple of the close between dividends.</summary>
     private static bool MovesWith(double[] values, double[] close) => 0.8 * close.Length <= Enumerable.Range(1, close.Length - 1)
-        .Count(t => Math.Abs(values[t] / values[t - 1] - close[t] / close[t - 1]) < 0.05 * Math.Abs(close[t] / close[t - 1] - 1) + 1e-6);
+        .Count(t => Math.Abs(
+            values[t] / values[t - 1] - close[t] / close[t - 1]) < 0.05 * Math.Abs(close[t] / close[t - 1] - 1) + 1e-6);
 
     /// <summary>The mean absolute log ratio of the second, some rows on, to the first.</summary>
     private static double Distance(double[] first, double[] second, int lead) =>

@@ -149,11 +149,13 @@ internal sealed class Body
             return false;
         }
 
-        double[] Numbers(int row) => Array.ConvertAll(named, column => NumberCell.TryParse(grid[row, column.Index], out var value) ? value : 0);
+        double[] Numbers(int row) =>
+            Array.ConvertAll(named, column => NumberCell.TryParse(grid[row, column.Index], out var value) ? value : 0);
         var (names, below) = (Numbers(0), Numbers(1));
         var counts = names[0] <= 1 && names.Index().All(name => name.Item == names[0] + name.Index);
         return (counts && (names.Length > 1 || (names[0] == 0 && below[0] > 1)))
-            || 2 * names.Zip(below).Count(pair => pair.First >= 1000 && !(Math.Abs(Math.Log(pair.Second / pair.First)) < 0.3)) > names.Length;
+            || 2 * names.Zip(below)
+            .Count(pair => pair.First >= 1000 && !(Math.Abs(Math.Log(pair.Second / pair.First)) < 0.3)) > names.Length;
     }
 
     /// <summary>A date alone on its line is a title or a footer.</summary>
@@ -170,7 +172,8 @@ internal sealed class Body
         return false;
     }
 
-    private bool IsHeading(int row) => Count(row, Role.Text) is var words and > 0 && 2 * words >= ValuesIn(row).Count() && !HasFraction(row);
+    private bool IsHeading(int row) =>
+        Count(row, Role.Text) is var words and > 0 && 2 * words >= ValuesIn(row).Count() && !HasFraction(row);
 
     /// <summary>A row of values whose date is missing or bad, as against a heading.</summary>
     private bool IsStray(int row) => HasNumber(row) && Label(row) switch

@@ -34,13 +34,15 @@ internal static class Counters
     public static bool Rises(Grid grid, Column column)
     {
         var numbers = column.SampledNumbers(grid);
-        return column.HoldsIntegers(grid) && numbers.Zip(numbers.Skip(1), (a, b) => b.CompareTo(a)).Distinct().ToList() is [] or [not 0];
+        return column.HoldsIntegers(grid)
+            && numbers.Zip(numbers.Skip(1), (a, b) => b.CompareTo(a)).Distinct().ToList() is [] or [not 0];
     }
 
     /// <summary>As 1, 2, 3 do, or the decimal years of a time series.</summary>
     private static bool StepsEvenly(double[] numbers, int[] rows)
     {
         var step = (numbers[^1] - numbers[0]) / (rows[^1] - rows[0]);
-        return numbers.Zip(rows, (number, row) => number - numbers[0] - step * (row - rows[0])).All(off => Math.Abs(off) < 0.3 * Math.Abs(step));
+        return numbers.Zip(rows, (number, row) => number - numbers[0] - step * (row - rows[0]))
+            .All(off => Math.Abs(off) < 0.3 * Math.Abs(step));
     }
 }

@@ -69,7 +69,8 @@ internal sealed record DateColumn(Grid Grid, int Index, DateFormat? Format)
     {
         var ends = dates.Skip(1).Select(date => date.Index).Append(columns.Length);
         var widths = dates.Zip(ends, (date, end) => columns[(date.Index + 1)..end].Count(next => next.Role == Role.Number)).ToList();
-        var words = dates.Select(date => columns[date.Index].FindWord(grid, Vocabulary.IsDate)?.TrimEnd("._0123456789".ToCharArray()));
+        var words = dates.Select(date =>
+            columns[date.Index].FindWord(grid, Vocabulary.IsDate)?.TrimEnd("._0123456789".ToCharArray()));
         return !widths.Contains(0) && (widths.Max() == 1 || words.Distinct().ToList() is [not null]);
     }
 
@@ -95,12 +96,15 @@ internal sealed record DateColumn(Grid Grid, int Index, DateFormat? Format)
             SerialDigits => (column.Index == 0 || column.HoldsIntegers(grid)) && Advances(grid, column, 33),
             _ => Advances(grid, column, double.MaxValue),
         };
-        return isDate && digits.Count >= 0.7 * column.Sample.Length ? new DateColumn(grid, column.Index, format) { Digits = usual } : null;
+        return isDate && digits.Count >= 0.7 * column.Sample.Length
+            ? new DateColumn(grid, column.Index, format) { Digits = usual }
+            : null;
     }
 
     /// <summary>yymmdd, ddmmyyyy and their like count only under a heading that says they are dates.</summary>
     private static DateColumn? OfUnusualDigits(Grid grid, Column column) =>
-        column.HoldsIntegers(grid) && column.IsHeaded(grid, heading => Vocabulary.IsDate(heading) && !Vocabulary.MayBeTicker(heading))
+        column.HoldsIntegers(grid)
+            && column.IsHeaded(grid, heading => Vocabulary.IsDate(heading) && !Vocabulary.MayBeTicker(heading))
             ? Enum.GetValues<DateOrder>().Select(order => new DateFormat(order, HasDay: true))
                 .Where(format => column.Sample.All(row => DateNumber.TryParse(grid[row, column.Index], format, out _)))
                 .Select(format => Of(grid, column, format)).FirstOrDefault()

@@ -53,6 +53,7 @@ internal readonly record struct FieldName(string Instrument, Field Field, bool I
 
     private static FieldName? Named(string instrument, string word) => Vocabulary.FieldOf(word) is not Field.None and var field
         ? new FieldName(
-            instrument.AsSpan().Trim(" _.,:;-|/()[]'\"").ToString(), field, CellText.Fold(word).Length > LongestTicker || !Ascii.IsValid(word))
+            instrument.AsSpan().Trim(" _.,:;-|/()[]'\"").ToString(), field,
+            CellText.Fold(word).Length > LongestTicker || !Ascii.IsValid(word))
         : null;
 }

@@ -50,10 +50,12 @@ internal static class FileReader
     private static Grid? Transposed(Grid grid, Column[] columns, Limits limits)
     {
         bool IsDate(ReadOnlySpan<byte> cell) =>
-            Column.RoleOf(cell) == Role.Date || (cell.Length == 8 && NumberCell.IsInteger(cell) && DateNumber.TryParse(cell, null, out _));
+            Column.RoleOf(cell) == Role.Date
+                || (cell.Length == 8 && NumberCell.IsInteger(cell) && DateNumber.TryParse(cell, null, out _));
 
         bool HoldsDates(int row) => grid.Count(row) > 3 && 2 * grid.Count(row) > grid.Width
-            && Sampling.Spread(grid.Count(row), 12).Count(column => IsDate(grid[row, column])) >= 0.75 * Math.Min(grid.Count(row), 12);
+            && Sampling.Spread(grid.Count(row), 12)
+            .Count(column => IsDate(grid[row, column])) >= 0.75 * Math.Min(grid.Count(row), 12);
 
         if (columns is [] or [{ Role: Role.Date, Sample.Length: > 1 }, ..]
             || Enumerable.Range(0, Math.Min(grid.Rows - 1, 20)).FirstOrDefault(HoldsDates, -1) is not (>= 0 and var top)
@@ -77,7 +79,8 @@ internal static class FileReader
     private static void Describe(Layout layout, Column[] used, Column? key, ReadContext context)
     {
         var taken = used.Append(key).OfType<Column>().ToHashSet();
-        var ignored = layout.Columns.Where(column => column.Role != Role.Empty && !taken.Contains(column) && !layout.IsDate(column)).ToList();
+        var ignored = layout.Columns.Where(column =>
+            column.Role != Role.Empty && !taken.Contains(column) && !layout.IsDate(column)).ToList();
         context.File = context.File with
         {
             Columns = [.. used.Select(column => column.Title)],
@@ -95,7 +98,8 @@ internal static class FileReader
                 $"Cells of '{dates.Title}' such as '{layout.Grid.Text(layout.Rows[0], dates.Index)}' cannot be read as dates, so the " +
                 "rows were taken to run oldest first. Write dates as 2024-01-31, or set data.dateFormat.");
         }
-        else if (texts.Count > 0 && context.Wanted is null && context.File.Shape is TableShape.ColumnPerAsset or TableShape.RowPerAsset)
+        else if (texts.Count > 0 && context.Wanted is null
+            && context.File.Shape is TableShape.ColumnPerAsset or TableShape.RowPerAsset)
         {
             context.Warn("columnsIgnored", $"Left out for holding text and not numbers: {Spelling.List(texts)}.");
         }
@@ -103,7 +107,8 @@ internal static class FileReader
         if (context.File.Encoding is { } page && !page.StartsWith("utf", StringComparison.Ordinal)
             && used.FirstOrDefault(column => !Ascii.IsValid(column.Title)) is { } foreign)
         {
-            context.Warn("encodingGuessed", $"The text was read as {page}. If names such as '{foreign.Title}' look wrong, save it as UTF-8.");
+            context.Warn("encodingGuessed",
+                $"The text was read as {page}. If names such as '{foreign.Title}' look wrong, save it as UTF-8.");
         }
     }
 }

@@ -35,7 +35,8 @@ internal static class Headings
             dates.Any(date => At(row, date.Index) == "")));
 
         bool HoldsFields(string[] row) =>
-            values.Select(column => FieldName.Of(At(row, column.Index))).Where(name => name is { Instrument: "", Field: not Field.None })
+            values.Select(column => FieldName.Of(At(row, column.Index)))
+                .Where(name => name is { Instrument: "", Field: not Field.None })
                 .ToList() is var names && 2 * names.Count > values.Length && names.Exists(name => name.IsSure);
 
         bool Repeats(string[] row) =>
@@ -53,7 +54,8 @@ internal static class Headings
             : others.Find(NamesOneInstrument);
 
         Column Headed(Column column) => dates.Any(date => date.Uses(column.Index))
-            ? column with { Heading = above.Select(row => At(row, column.Index)).FirstOrDefault(Vocabulary.IsDate) ?? At(headings, column.Index) }
+            ? column with { Heading = above.Select(row => At(row, column.Index)).FirstOrDefault(Vocabulary.IsDate)
+                ?? At(headings, column.Index) }
             : column with
             {
                 Heading = At(headings, column.Index),
@@ -85,7 +87,9 @@ internal static class Headings
         cells = cells is ["#", _, ..] && cells.Length > width ? cells[1..] : cells;
 
         // In aligned text, one space may be part of a name where two or more are not.
-        var names = grid.Delimiter == ' ' && cells.Length > width ? Encoding.UTF8.GetString(grid.Source(row)).Split("  ", Trimmed) : [];
+        var names = grid.Delimiter == ' ' && cells.Length > width
+            ? Encoding.UTF8.GetString(grid.Source(row)).Split("  ", Trimmed)
+            : [];
         return names.Length == width ? names : cells;
     }
 

@@ -23,7 +23,8 @@ internal sealed class Instruments(Layout layout, ReadContext context)
             return named.ConvertAll(column => new Pick(column.Column, column.Column.Title));
         }
 
-        var groups = named.GroupBy(column => column.Name.Instrument, StringComparer.OrdinalIgnoreCase).Select(Enumerable.ToList).ToList();
+        var groups = named.GroupBy(column => column.Name.Instrument, StringComparer.OrdinalIgnoreCase).Select(Enumerable.ToList)
+            .ToList();
         var instruments = groups.FindAll(AreFields);
         if (instruments.Find(group => group[0].Name.Instrument == "") is { } only)
         {
@@ -39,30 +40,7 @@ internal sealed class Instruments(Layout layout, ReadContext context)
             return Report([.. picks], named, isSure: instruments.TrueForAll(HasRange));
         }
 
-        if (columns.Length <= Bars.MostColumns && Bars.FindClose(Previews(columns, newestFirst)) is { } close)
-        {
-            return Report([new Pick(columns[close], "")], named, isSure: false);
-        }
-
-        // One column that is headed as a value, among codes that never change.
-        if (columns.Length > 1 && named.FindAll(column => column.Name is { IsValue: true, Instrument: "" }) is [{ Name.IsSure: true } value]
-            && layout.Rows.Count > 2 && columns.All(column => column == value.Column || layout.Preview(column).Distinct().Count() == 1))
-        {
-            return Report([new Pick(value.Column, "")], named, isSure: true);
-        }
-
-        var assets = named.FindAll(column => column.Name is not { Instrument: "", Field: Field.Volume or Field.Other, IsSure: true });
-        if (assets.Count > 1 && assets.Find(column => column.Name is { Instrument: "", Field: Field.Close or Field.AdjustedClose, IsSure: true }) is { } lone)
-        {
-            context.Warn(
-                "columnChosen",
-                $"'{lone.Column.Title}' and the columns beside it were all read as assets. If those only describe it, " +
-                $"set data.column to {lone.Column.Title}.");
-        }
-
-        return assets.Count == named.Count || assets.Count == 0
-            ? named.ConvertAll(AsAsset)
-            : Report(assets.ConvertAll(AsAsset), named, isSure: false);
+        return ByBehaviour(named, newestFirst) ?? AsAssets(named);
     }
 
     /// <summary>The column of a long table that holds the values.</summary>
@@ -104,13 +82,45 @@ internal sealed class Instruments(Layout layout, ReadContext context)
             ? exact
             : columns.FindAll(column => field != Field.None && column.Name.Field == field);
         return found.Count > 0
-            ? found.ConvertAll(one => new Pick(one.Column, one.Name.Field == Field.None ? one.Column.Instrument : one.Name.Instrument))
+            ? found.ConvertAll(one =>
+                new Pick(one.Column, one.Name.Field == Field.None ? one.Column.Instrument : one.Name.Instrument))
             : throw DccException.Malformed(
-                "unknownColumn", $"No column of numbers is called '{asked}'. Set data.column to one of {Titles(columns)}.", "data.column");
+                "unknownColumn", $"No column of numbers is called '{asked}'. Set data.column to one of {Titles(columns)}.",
+                "data.column");
     }
 
-    private double[][] Previews(Column[] columns, bool newestFirst) =>
-        [.. columns.Select(layout.Preview).Select(values => newestFirst ? [.. Enumerable.Reverse(values)] : values)];
+    /// <summary>Bars under unknown headings, or one column that is headed as a value among codes that never change.</summary>
+    private List<Pick>? ByBehaviour(List<Named> named, bool newestFirst)
+    {
+        double[] OldestFirst(Named one) => newestFirst ? [.. layout.Preview(one.Column).Reverse()] : layout.Preview(one.Column);
+        if (named.Count <= Bars.MostColumns && Bars.FindClose([.. named.Select(OldestFirst)]) is { } close)
+        {
+            return Report([new Pick(named[close].Column, "")], named, isSure: false);
+        }
+
+        return named.Count > 1 && layout.Rows.Count > 2
+            && named.FindAll(one => one.Name is { IsValue: true, Instrument: "" }) is [{ Name.IsSure: true } value]
+            && named.TrueForAll(one => one == value || layout.Preview(one.Column).Distinct().Count() == 1)
+            ? Report([new Pick(value.Column, "")], named, isSure: true)
+            : null;
+    }
+
+    /// <summary>Every column but those headed Volume or the like.</summary>
+    private List<Pick> AsAssets(List<Named> named)
+    {
+        var assets = named.FindAll(one => !one.IsPlainly(Field.Volume) && !one.IsPlainly(Field.Other));
+        if (assets.Count > 1 && assets.Find(one => one.IsPlainly(Field.Close) || one.IsPlainly(Field.AdjustedClose)) is { } close)
+        {
+            context.Warn(
+                "columnChosen",
+                $"'{close.Column.Title}' and the columns beside it were all read as assets. If those only describe it, " +
+                $"set data.column to {close.Column.Title}.");
+        }
+
+        return assets.Count == named.Count || assets.Count == 0
+            ? named.ConvertAll(AsAsset)
+            : Report(assets.ConvertAll(AsAsset), named, isSure: false);
+    }
 
     /// <summary>Words that name no asset settle it. Those that may, such as LOW or Value, count only if the numbers agree.</summary>
     private bool AreFields(List<Named> group)
@@ -133,7 +143,8 @@ internal sealed class Instruments(Layout layout, ReadContext context)
         double[]? Preview(params Field[] fields) => fields.Select(field => group.Find(column => column.Name.Field == field))
             .OfType<Named>().Select(found => layout.Preview(found.Column)).FirstOrDefault();
 
-        if (Preview(Field.Close, Field.Price, Field.Mid, Field.Bid) is not { } price || price.Count(value => value <= 0) >= 0.1 * price.Length)
+        if (Preview(Field.Close, Field.Price, Field.Mid, Field.Bid) is not { } price
+            || price.Count(value => value <= 0) >= 0.1 * price.Length)
         {
             return false;
         }
@@ -149,9 +160,12 @@ internal sealed class Instruments(Layout layout, ReadContext context)
     private Column Best(List<Named> group, bool isLong)
     {
         // Where there are bars the close is the instrument's own figure, and a return is somebody's addition.
-        var returnRank = context.Kind == DataKind.Returns ? -1 : context.Kind == DataKind.Prices || (!isLong && HasRange(group)) ? 1 : 0;
+        var returnRank = context.Kind == DataKind.Returns ? -1 : context.Kind == DataKind.Prices || (!isLong && HasRange(group))
+            ? 1
+            : 0;
         var ranked = group.Where(column => column.MayBeValue)
-            .OrderBy(column => (column.Column.Role == Role.Empty, column.Name.Field == Field.Return ? returnRank : 0, column.Name.Field))
+            .OrderBy(column =>
+                (column.Column.Role == Role.Empty, column.Name.Field == Field.Return ? returnRank : 0, column.Name.Field))
             .Select(column => column.Column).ToList();
         return ranked is [var first, var second, ..] && first.Title == second.Title
             ? throw DccException.Malformed(
@@ -178,5 +192,7 @@ internal sealed class Instruments(Layout layout, ReadContext context)
     private sealed record Named(Column Column, FieldName Name)
     {
         public bool MayBeValue => Name.IsValue || Name.Field == Field.None;
+
+        public bool IsPlainly(Field field) => Name == new FieldName("", field, IsSure: true);
     }
 }

@@ -184,7 +184,8 @@ internal sealed class Layout
             ? $"no number if the decimal mark is '{(char)mark}'. Write all numbers in the same way, or set data.decimal."
             : "not a finite number. Correct it, or leave the cell empty if the value is missing.";
         throw DccException.Malformed(
-            "notANumber", $"The value of '{column.Title}' on line {Grid.Line(row)} is '{CellText.Of(cell)}', which is {advice}", "data");
+            "notANumber", $"The value of '{column.Title}' on line {Grid.Line(row)} is '{CellText.Of(cell)}', which is {advice}",
+            "data");
     }
 
     private byte FindMark()

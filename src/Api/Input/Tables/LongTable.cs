@@ -62,7 +62,8 @@ internal static class LongTable
 
         if (layout.Dates is not [var date])
         {
-            return Vocabulary.IsTicker(candidates[0].Heading) && Key.Of(grid, rows, candidates[0], rows.Count / 2) is { Names.Count: > 1 }
+            return Vocabulary.IsTicker(candidates[0].Heading)
+                && Key.Of(grid, rows, candidates[0], rows.Count / 2) is { Names.Count: > 1 }
                 ? throw DccException.Uncomputable(
                     "noDates", $"'{candidates[0].Title}' names several assets, but no column of dates lines their rows up. Add one.", "data")
                 : null;
@@ -77,11 +78,13 @@ internal static class LongTable
 
         // A name that changes on the way splits one asset in two, so the key with the fewest values is the truest.
         return candidates
-            .Select(column => Key.Of(grid, rows, column, column.Role == Role.Text || Standing(column) > 0 ? rows.Count : rows.Count / 3))
+            .Select(column =>
+                Key.Of(grid, rows, column, column.Role == Role.Text || Standing(column) > 0 ? rows.Count : rows.Count / 3))
             .Where(key => key is { Names.Count: > 1 } && key.Separates(periods))
             .MinBy(key => (context.Wanted?.Except(key!.Names).Count(), key!.Names.Count));
 
-        static int Standing(Column column) => Vocabulary.IsTicker(column.Heading) ? 2 : Vocabulary.IsIdentifier(column.Heading) ? 1 : 0;
+        static int Standing(Column column) =>
+            Vocabulary.IsTicker(column.Heading) ? 2 : Vocabulary.IsIdentifier(column.Heading) ? 1 : 0;
     }
 
     /// <summary>A number for each row's date, and how many different ones there are.</summary>

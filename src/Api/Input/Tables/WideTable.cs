@@ -42,7 +42,8 @@ internal static class WideTable
         var names = picks.Select(pick => pick.Instrument).Where(name => name != "");
         if (names.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is { } twice)
         {
-            throw DccException.Malformed("duplicateAsset", $"Several columns are called '{twice}'. Give each a name of its own.", "data");
+            throw DccException.Malformed(
+                "duplicateAsset", $"Several columns are called '{twice}'. Give each a name of its own.", "data");
         }
 
         Column[] taken = [.. picks.Select(pick => pick.Column)];
@@ -98,7 +99,8 @@ internal static class WideTable
     private static List<int> RowsOf(Layout layout, DateColumn date, Column[] columns)
     {
         var rows = layout.Rows.ToLookup(row => date.TryRead(row, out _));
-        var stray = rows[false].FirstOrDefault(row => columns.Any(column => NumberCell.IsNumber(layout.Grid[row, column.Index])), -1);
+        var stray = rows[false].FirstOrDefault(row =>
+            columns.Any(column => NumberCell.IsNumber(layout.Grid[row, column.Index])), -1);
         return stray < 0 ? [.. rows[true]] : throw DccException.Malformed(
             "invalidDate",
             $"Line {layout.Grid.Line(stray)} has a value of '{columns[0].Title}' but no date in column {date.Index + 1}. Correct it.",

@@ -2,7 +2,7 @@ using System.IO.Compression;
 
 namespace DccService.Api.Input.Text;
 
-/// <summary>Opens gzip and zip files. All that a request unpacks to, workbooks included, counts against the limit on its body.</summary>
+/// <summary>Opens gzip and zip files. All that a request unpacks to, workbooks included, counts as its body.</summary>
 internal sealed class Archives(Limits limits)
 {
     private const int DeepestNesting = 3;

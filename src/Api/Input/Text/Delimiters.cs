@@ -1,3 +1,4 @@
+using System.Text;
 using DccService.Api.Input.Cells;
 
 namespace DccService.Api.Input.Text;
@@ -15,9 +16,7 @@ internal static class Delimiters
 
     public static Grid Split(ReadOnlyMemory<byte> text, ReadContext context)
     {
-        var declared = text.Span.TrimStart((byte)'"') is [(byte)'s' or (byte)'S', _, _, (byte)'=', var named and < 127, ..] start
-            && start[1..3] is [(byte)'e' or (byte)'E', (byte)'p' or (byte)'P'] && named is not ((byte)'\r' or (byte)'"');
-        var delimiter = declared ? text.Span.TrimStart((byte)'"')[4] : Choose(Head(text), context);
+        var delimiter = Declared(text.Span.TrimStart((byte)'"')) ?? Choose(Head(text), context);
         context.File = context.File with { Delimiter = delimiter == Grid.NoDelimiter ? null : ((char)delimiter).ToString() };
         return new Grid(text, delimiter, context.Limits);
     }
@@ -41,8 +40,11 @@ internal static class Delimiters
         return Split(lines.ToText(), context);
 
         static byte[] Undoubled(ReadOnlySpan<byte> cell) =>
-            System.Text.Encoding.UTF8.GetBytes(System.Text.Encoding.UTF8.GetString(cell).Replace("\"\"", "\"", StringComparison.Ordinal));
+            Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(cell).Replace("\"\"", "\"", StringComparison.Ordinal));
     }
+
+    private static byte? Declared(ReadOnlySpan<byte> text) =>
+        text is [_, _, _, _, < 127 and not ((byte)'\r' or (byte)'"'), ..] && Ascii.EqualsIgnoreCase(text[..4], "sep="u8) ? text[4] : null;
 
     private static ReadOnlyMemory<byte> Head(ReadOnlyMemory<byte> text)
     {

@@ -10,7 +10,7 @@ internal sealed class Grid
 
     private const int LongestQuoted = 4096;
 
-    /// <summary>Besides its values a table has dates, names and unused fields, so it may be this much wider than its assets.</summary>
+    /// <summary>A table also has dates, names and unused fields, so it may be this much wider than its assets.</summary>
     private const int ColumnsPerAsset = 16;
 
     private const int BytesPerCell = 128;
@@ -37,7 +37,8 @@ internal sealed class Grid
 
         var mostColumns = (long)ColumnsPerAsset * limits.Assets + Margin;
         var lines = span.Count((byte)'\n') + 1L;
-        edges = new List<int>((int)Math.Min(Math.Min(delimiters, lines * mostColumns) + 2 * Math.Min(lines, limits.Periods), span.Length));
+        var expected = Math.Min(delimiters, lines * mostColumns) + 2 * Math.Min(lines, limits.Periods);
+        edges = new List<int>((int)Math.Min(expected, span.Length));
         for (var at = 0; at < span.Length;)
         {
             at = SplitRow(span, at, mostColumns, limits) + 1;
@@ -91,6 +92,9 @@ internal sealed class Grid
         return 1 + before.Count((byte)'\n') + before.Count((byte)'\r') - before.Count("\r\n"u8);
     }
 
+    private static DccException TooWide(string size, Limits limits) =>
+        Limits.Exceeded(nameof(Limits.Assets), limits.Assets, $"A line has {size}, enough for a count of assets", "data");
+
     private static ReadOnlySpan<byte> Bare(ReadOnlySpan<byte> cell)
     {
         cell = cell.Trim(" \t"u8);
@@ -127,13 +131,13 @@ internal sealed class Grid
             at++;
             if (edges.Count - first > mostColumns)
             {
-                throw Limits.Exceeded(nameof(Limits.Assets), limits.Assets, $"A line has over {mostColumns:N0} columns: in assets, that is", "data");
+                throw TooWide($"over {mostColumns:N0} columns", limits);
             }
         }
 
         if (at - start > BytesPerCell * mostColumns)
         {
-            throw Limits.Exceeded(nameof(Limits.Assets), limits.Assets, $"A line has {at - start:N0} bytes: in assets, that is", "data");
+            throw TooWide($"{at - start:N0} bytes", limits);
         }
 
         if (span[start..at].ContainsAnyExcept([Delimiter, (byte)' ', (byte)'\t', (byte)'"']))
