@@ -51,7 +51,7 @@ internal static class DataOptions
             origin is { Kind: DataKind.Returns, Units: not Units.Auto, UnitsGuessed: false }
                 && data.Units is not (null or Units.Auto) && data.Units != origin.Units,
             "units",
-            $"The state's returns are in {Spelling.Of(origin.Units)}. Send the newer rows in the same units and leave data.units out.");
+            $"The state's returns are in {Spelling.Of(origin.Units)}. Send the newer rows in those, and leave data.units out.");
         Refuse(
             data.Select is { } select && !select.Order(StringComparer.OrdinalIgnoreCase)
                 .SequenceEqual(state.Fit.Assets.Order(StringComparer.OrdinalIgnoreCase), StringComparer.OrdinalIgnoreCase),

@@ -61,8 +61,8 @@ internal static class JsonRows
 
             if (count != width)
             {
-                var expected = assets is not null ? $", and data.assets names {width}" : row > 0
-                    ? $", and the first has {width}"
+                var expected = assets is not null ? $", and data.assets names {width}"
+                    : row > 0 ? $", and the first has {width}"
                     : "";
                 throw DccException.Malformed(
                     "raggedRows",

@@ -12,14 +12,17 @@ internal static class JsonTable
     {
         var data = context.Options;
         var field = call.Returns is null ? "data.prices" : "data.returns";
-        if ((call.Returns ?? call.Prices) is not { } json || JsonRows.Columns(json.Span, field, data.Assets, call.Limits) is not { } columns)
+        if ((call.Returns ?? call.Prices) is not { } json
+            || JsonRows.Columns(json.Span, field, data.Assets, call.Limits) is not { } columns)
         {
             return null;
         }
 
         Series[] series =
-            [.. columns.Select((values, i) => new Series(data.Assets?[i] ?? $"asset{i + 1}", values) { Anonymous = data.Assets is null })];
-        return Chronology.Sort(new Table(data.Dates is null ? null : Times(data.Dates, columns[0].Length, context), series), context);
+            [.. columns.Select((values, i) =>
+                new Series(data.Assets?[i] ?? $"asset{i + 1}", values) { Anonymous = data.Assets is null })];
+        return Chronology.Sort(
+            new Table(data.Dates is null ? null : Times(data.Dates, columns[0].Length, context), series), context);
     }
 
     private static long[] Times(IReadOnlyList<string> dates, int rows, ReadContext context)

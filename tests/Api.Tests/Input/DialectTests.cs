@@ -25,7 +25,8 @@ public sealed class DialectTests(SharedServer server)
         ["groups and units"] = text => Utf8("Europe,,,\n" + text.Insert(text.IndexOf('\n'), "\n,(EUR),(CHF),(FRF)")),
         ["footer"] = text => Utf8(text + "\nAverage,1.5,2.5,3.5\nSource: an exchange\n"),
         ["empty rows and columns"] = text => Utf8("," + text.Replace(",", ",,").Replace("\n", ",\n,,,\n\n,")),
-        ["index"] = text => Utf8(string.Join('\n', text.TrimEnd().Split('\n').Select((line, t) => $"{(t == 0 ? "" : 2 * t + t % 2)},{line}"))),
+        ["index"] = text =>
+            Utf8(string.Join('\n', text.TrimEnd().Split('\n').Select((line, t) => $"{(t == 0 ? "" : 2 * t + t % 2)},{line}"))),
         ["headings on each page"] = text => Utf8(text.Replace(Day(50), "Date,A,B,C\n" + Day(50))),
         ["gzip"] = text => Gzip(Utf8(text)),
         ["zip"] = text => Zip(("folder/prices.csv", text)),
@@ -37,7 +38,8 @@ public sealed class DialectTests(SharedServer server)
 
     [Theory]
     [MemberData(nameof(WayNames))]
-    public async Task A_table_reads_the_same_however_it_is_saved(string way) => (await server.Client.Read(Ways[way](Wide()))).IsMarket("A,B,C");
+    public async Task A_table_reads_the_same_however_it_is_saved(string way) =>
+        (await server.Client.Read(Ways[way](Wide()))).IsMarket("A,B,C");
 
     [Theory]
     [InlineData("\"1,234,567.89\"", 1234567.89)]
@@ -56,7 +58,8 @@ public sealed class DialectTests(SharedServer server)
     [InlineData("１２.５", 12.5)]
     [InlineData("0.30000000000000004", 0.30000000000000004)]
     public async Task Numbers_are_read_through_their_dress(string cell, double expected) =>
-        Assert.Equal(expected, (await server.Client.Read($"A,B\n-0.5,0.25\n0.5,{cell}\n0.1,-0.75\n", "data.kind=returns")).Returns()[1][1]);
+        Assert.Equal(
+            expected, (await server.Client.Read($"A,B\n-0.5,0.25\n0.5,{cell}\n0.1,-0.75\n", "data.kind=returns")).Returns()[1][1]);
 
     [Fact]
     public async Task Every_usual_mark_is_a_missing_value()
@@ -92,7 +95,8 @@ public sealed class DialectTests(SharedServer server)
 
     [Fact]
     public async Task Hundreds_beside_thousands_show_a_thousands_mark() =>
-        Assert.Equal(Math.Log(1002 / 998.0), (await server.Client.Read("Datum;A\n2024-01-02;998\n2024-01-03;1.002\n")).Returns()[0][0]);
+        Assert.Equal(
+            Math.Log(1002 / 998.0), (await server.Client.Read("Datum;A\n2024-01-02;998\n2024-01-03;1.002\n")).Returns()[0][0]);
 
     [Fact]
     public async Task One_column_of_decimal_commas_is_not_two_columns() =>
@@ -101,7 +105,8 @@ public sealed class DialectTests(SharedServer server)
     [Fact]
     public async Task Only_the_first_of_stacked_tables_is_read()
     {
-        var answer = await server.Client.Read($"Value weighted\n{Wide()}\nEqual weighted\n{Lines("Date,A,B,C", t => $"{Day(t)},1.5,2,3")}");
+        var answer = await server.Client.Read(
+            $"Value weighted\n{Wide()}\nEqual weighted\n{Lines("Date,A,B,C", t => $"{Day(t)},1.5,2,3")}");
         answer.IsMarket("A,B,C");
         Assert.Contains("line 122", answer.Warning("tablesIgnored"));
     }
@@ -119,7 +124,8 @@ public sealed class DialectTests(SharedServer server)
     [Fact]
     public async Task The_old_Excel_format_is_read()
     {
-        var answer = await server.Client.Read(await File.ReadAllBytesAsync(Path.Combine(Folders.Root, "tests/Api.Tests/Input/prices.xls")));
+        var answer = await server.Client.Read(
+            await File.ReadAllBytesAsync(Path.Combine(Folders.Root, "tests/Api.Tests/Input/prices.xls")));
         Assert.Equal(["2024-01-03", "2024-01-04", "2024-01-05"], answer.Dates()!);
         Assert.Equal([Return(2, 0), Return(2, 1)], answer.Returns()[2]);
     }

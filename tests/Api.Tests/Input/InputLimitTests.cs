@@ -19,7 +19,8 @@ public sealed class InputLimitTests(InputLimitTests.SmallServer server) : IClass
 
     [Fact]
     public async Task A_selection_within_the_limits_is_read_from_a_wider_file() =>
-        (await server.Client.Read(Lines("Date,A,B,C,D,E,F,G", t => $"{Day(t)},{Price(t, 0)},1,2,3,4,5,6"), "data.select=A")).IsMarket("A");
+        (await server.Client.Read(Lines("Date,A,B,C,D,E,F,G", t => $"{Day(t)},{Price(t, 0)},1,2,3,4,5,6"), "data.select=A"))
+            .IsMarket("A");
 
     [Fact]
     public async Task What_unpacks_hugely_is_refused()
@@ -41,7 +42,8 @@ public sealed class InputLimitTests(InputLimitTests.SmallServer server) : IClass
     public Task Assets_that_share_no_dates_cannot_spread_past_the_limit() =>
         Refused(Utf8(Lines("date,ticker,close", k => $"{Day(k / 5 < 10 ? k / 5 : k)},S{k % 5},{Price(k, 0)}", 280)), "Values");
 
-    private async Task Refused(byte[] body, string key) => await server.Client.PostFile("/v1/data", body).Problem(413, "Dcc:Limits:" + key);
+    private async Task Refused(byte[] body, string key) =>
+        await server.Client.PostFile("/v1/data", body).Problem(413, "Dcc:Limits:" + key);
 
     public sealed class SmallServer() : ServerFixture(
         "Dcc:Limits:Assets=5", "Dcc:Limits:Periods=300", "Dcc:Limits:Values=1000", "Dcc:Limits:BodyBytes=1000000");

@@ -82,7 +82,8 @@ internal static class Market
         const string Package = "xmlns='http://schemas.openxmlformats.org/package/2006/relationships'";
         const string Office = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
         string Each(Func<string, int, string> element) => string.Concat(sheets.Select((sheet, i) => element(sheet.Name, i + 1)));
-        static string Link(string id, string type, string target) => $"<Relationship Id='{id}' Type='{Office}/{type}' Target='{target}'/>";
+        static string Link(string id, string type, string target) =>
+            $"<Relationship Id='{id}' Type='{Office}/{type}' Target='{target}'/>";
         static string Row(string line) => $"<row>{string.Concat(line.Split(',').Select(Cell))}</row>";
         static string Cell(string text) =>
             double.TryParse(text, out _) ? $"<c><v>{text}</v></c>"

@@ -65,7 +65,8 @@ public sealed class NewerRowsTests(SharedServer server)
 
     private static void AreEqual(JsonNode expected, JsonNode actual)
     {
-        static IEnumerable<double> Next(JsonNode answer) => answer["steps"]![0]!["covariance"].Deserialize<double[][]>()!.SelectMany(row => row);
+        static IEnumerable<double> Next(JsonNode answer) =>
+            answer["steps"]![0]!["covariance"].Deserialize<double[][]>()!.SelectMany(row => row);
         Assert.All(Next(expected).Zip(Next(actual)), pair => Assert.Equal(pair.First, pair.Second, 1e-9 * pair.First));
     }
 

@@ -5,7 +5,8 @@ namespace DccService.Api.Tests.Input;
 /// <summary>Kind, units, gaps, selection, aggregation, and doubts about the numbers.</summary>
 public sealed class PanelTests(SharedServer server)
 {
-    private const string Gappy = "Date,A,B\n2024-01-02,100,\n2024-01-03,101,50\n2024-01-04,103,\n2024-01-05,102,51\n2024-01-08,104,52\n";
+    private const string Gappy =
+        "Date,A,B\n2024-01-02,100,\n2024-01-03,101,50\n2024-01-04,103,\n2024-01-05,102,51\n2024-01-08,104,52\n";
 
     [Theory]
     [InlineData(1, "fraction")]
@@ -24,7 +25,8 @@ public sealed class PanelTests(SharedServer server)
         var client = server.Client;
         await client.PostFile("/v1/data?data.kind=returns", Wide()).Problem(422, "'A'", "data.prices");
         await client.PostFile("/v1/data?data.kind=prices", Lines("A", t => $"{Return(t, 0)}")).Problem(422, "'A'", "data.returns");
-        await client.PostFile("/v1/data", Lines("A,B", t => $"{Price(t, 0)},{Return(t, 1)}")).Problem(422, "prices ('A')", "returns ('B')");
+        await client.PostFile("/v1/data", Lines("A,B", t => $"{Price(t, 0)},{Return(t, 1)}"))
+            .Problem(422, "prices ('A')", "returns ('B')");
         await client.PostFile("/v1/data", Lines("A", t => $"{1 + Return(t, 0)}")).Problem(422, "subtract 1");
         await client.PostFile("/v1/data", Lines("A", t => $"{Math.Log(Price(t, 0) / 1600)}")).Problem(422, "data.kind");
         await client.PostFile("/v1/data", Wide().Replace($",{Price(7, 1)},", ",0,")).Problem(422, "'B'", Day(7), "is 0");
@@ -123,6 +125,7 @@ public sealed class PanelTests(SharedServer server)
             {"data": {"dates": ["2024-01-03", "2024-01-02"], "missing": "keep", "returns": [ [0.1, -2e-1] ,
               [ null , -0.30000000000000004 ] ]}}
             """;
-        Assert.Equal([[null, -0.30000000000000004], [0.1, -0.2]], (await server.Client.PostJson("/v1/data", Request).Answer()).Returns());
+        Assert.Equal(
+            [[null, -0.30000000000000004], [0.1, -0.2]], (await server.Client.PostJson("/v1/data", Request).Answer()).Returns());
     }
 }

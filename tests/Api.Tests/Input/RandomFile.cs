@@ -20,7 +20,8 @@ internal sealed class RandomFile
 
         var delimiter = Pick(",", ";", "\t", "|", "  ");
         var format = new NumberFormatInfo { NegativeSign = Pick("-", "-", "\u2212"), NumberNegativePattern = Pick(1, 1, 0) };
-        (format.NumberDecimalSeparator, format.NumberGroupSeparator) = Pick((".", ""), (".", ","), (".", "'"), (",", ""), (",", "."), (",", " "));
+        (format.NumberDecimalSeparator, format.NumberGroupSeparator) =
+            Pick((".", ""), (".", ","), (".", "'"), (",", ""), (",", "."), (",", " "));
         var dateFormat = Pick(null, "yyyy-MM-dd", "dd/MM/yyyy", "M/d/yy", "d.M.yyyy", "yyyyMMdd", "MMM d, yyyy", "dd-MMM-yy", "s");
         Dates = dateFormat is null ? null : [.. Enumerable.Range(start, rows).Skip(isPrices ? 1 : 0).Select(t => Market.Day(t))];
 
@@ -30,8 +31,10 @@ internal sealed class RandomFile
         string[] Date(int t) => dateFormat is null ? [] : [Market.Day(start + t, dateFormat)];
         var assets = Enumerable.Range(0, Assets.Length);
         List<string[]> table = Dates is not null && random.Next(4) == 0
-            ? [["Date", "Symbol", "Value"], .. from t in order from i in assets select (string[])[.. Date(t), Assets[i], Number(i, t)]]
-            : [[.. Date(0).Select(_ => "Date"), .. Assets], .. order.Select(string[] (t) => [.. Date(t), .. assets.Select(i => Number(i, t))])];
+            ? [["Date", "Symbol", "Value"],
+                .. from t in order from i in assets select (string[])[.. Date(t), Assets[i], Number(i, t)]]
+            : [[.. Date(0).Select(_ => "Date"), .. Assets],
+                .. order.Select(string[] (t) => [.. Date(t), .. assets.Select(i => Number(i, t))])];
         if (delimiter != "  " && random.Next(4) == 0)
         {
             table = [.. table.Select(string[] (row, t) => [t == 0 ? "" : $"{t - 1}", .. row])];
@@ -41,7 +44,8 @@ internal sealed class RandomFile
         string Cell(string text) => quoteAll || text.Contains(delimiter[0]) ? $"\"{text}\"" : text;
         var trailer = random.Next(4) == 0 ? delimiter : "";
         var lines = table.Select(row => string.Join(delimiter, row.Select(Cell)) + trailer);
-        Text = (Pick("", "", "Daily figures\n\n", "# Saved 2024-03-01\n") + string.Join('\n', lines) + Pick("", "\n", "\n\nAll rights reserved\n"))
+        Text = (Pick("", "", "Daily figures\n\n", "# Saved 2024-03-01\n") + string.Join(
+            '\n', lines) + Pick("", "\n", "\n\nAll rights reserved\n"))
             .Replace("\n", Pick("\n", "\r\n", "\r"));
         var encoding = Pick(Encoding.UTF8, Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode);
         Bytes = [.. Chance() ? encoding.GetPreamble() : [], .. encoding.GetBytes(Text)];

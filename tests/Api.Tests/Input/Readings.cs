@@ -5,7 +5,8 @@ namespace DccService.Api.Tests.Input;
 /// <summary>Calls to /v1/data, and the parts of its answer.</summary>
 internal static class Readings
 {
-    public static Task<JsonNode> Read(this HttpClient client, string file, string query = "") => client.Read(Market.Utf8(file), query);
+    public static Task<JsonNode> Read(this HttpClient client, string file, string query = "") =>
+        client.Read(Market.Utf8(file), query);
 
     public static Task<JsonNode> Read(this HttpClient client, byte[] file, string query = "") =>
         client.PostFile("/v1/data?" + query, file).Answer();
@@ -16,7 +17,8 @@ internal static class Readings
 
     public static double?[][] Returns(this JsonNode answer) => answer["returns"].Deserialize<double?[][]>()!;
 
-    public static string[] Codes(this JsonNode answer) => [.. answer["warnings"]!.AsArray().Select(warning => (string)warning!["code"]!)];
+    public static string[] Codes(this JsonNode answer) =>
+        [.. answer["warnings"]!.AsArray().Select(warning => (string)warning!["code"]!)];
 
     public static string Warning(this JsonNode answer, string code) =>
         (string)Assert.Single(answer["warnings"]!.AsArray(), warning => (string)warning!["code"]! == code)!["message"]!;

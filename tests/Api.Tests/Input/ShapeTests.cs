@@ -59,7 +59,8 @@ public sealed class ShapeTests(SharedServer server)
     [InlineData("Date,AClose,AVolume,BClose,BVolume")]
     [InlineData("Date,A,A Volume,B,B Volume")]
     public async Task Each_instrument_gives_one_of_its_fields(string heading) =>
-        (await server.Client.Read(Lines(heading, t => $"{Day(t)},{Price(t, 0)},{Volume(t)},{Price(t, 1)},{Volume(t + 9)}"))).IsMarket("A,B");
+        (await server.Client.Read(Lines(heading, t => $"{Day(t)},{Price(t, 0)},{Volume(t)},{Price(t, 1)},{Volume(t + 9)}")))
+            .IsMarket("A,B");
 
     [Theory]
     [InlineData("\"A\",\"B\"", "A,B")]
@@ -100,7 +101,8 @@ public sealed class ShapeTests(SharedServer server)
     [Fact]
     public async Task Tables_side_by_side_are_joined_on_their_own_dates()
     {
-        var file = Lines("A,,,B,\nDate,PX_LAST,,Date,PX_LAST", t => $"{Day(t)},{Price(t, 0)},,{Day(Rows - 1 - t)},{Price(Rows - 1 - t, 1)}");
+        var file = Lines("A,,,B,\nDate,PX_LAST,,Date,PX_LAST", t =>
+            $"{Day(t)},{Price(t, 0)},,{Day(Rows - 1 - t)},{Price(Rows - 1 - t, 1)}");
         (await server.Client.Read(file)).IsMarket("A,B");
     }
 
@@ -108,7 +110,8 @@ public sealed class ShapeTests(SharedServer server)
     public async Task A_second_time_stamp_starts_no_second_table()
     {
         string Stamp(int t, int hours) => $"{(Days[t].AddHours(hours) - DateTime.UnixEpoch).TotalSeconds}";
-        var file = Lines("", t => $"{Stamp(t, 0)},{Open(t)},{High(t)},{Low(t)},{Price(t, 0)},{Stamp(t, 23)},{Volume(t)},{t % 7},{t % 9},0");
+        var file = Lines("", t =>
+            $"{Stamp(t, 0)},{Open(t)},{High(t)},{Low(t)},{Price(t, 0)},{Stamp(t, 23)},{Volume(t)},{t % 7},{t % 9},0");
         (await server.Client.Read(file)).IsMarket("asset1");
     }
 
@@ -124,7 +127,8 @@ public sealed class ShapeTests(SharedServer server)
     public async Task Dates_may_run_across_the_top()
     {
         string Across(Func<int, object> cell) => string.Join(',', Enumerable.Range(0, Rows).Select(cell));
-        (await server.Client.Read($"Ticker,{Across(t => Day(t))}\nA,{Across(t => Price(t, 0))}\nB,{Across(t => Price(t, 1))}")).IsMarket("A,B");
+        (await server.Client.Read($"Ticker,{Across(t => Day(t))}\nA,{Across(t => Price(t, 0))}\nB,{Across(t => Price(t, 1))}"))
+            .IsMarket("A,B");
     }
 
     [Fact]
@@ -133,7 +137,8 @@ public sealed class ShapeTests(SharedServer server)
         var answer = await server.Client.PostParts(
             "/v1/data",
             null,
-            ("A.csv", Utf8(Lines("Date,Close,Volume", t => $"{Day(t, "yyyy-MM-dd '00:00:00-05:00'")},{Price(t, 0)},{Volume(t)}", Rows + 5))),
+            ("A.csv", Utf8(
+                Lines("Date,Close,Volume", t => $"{Day(t, "yyyy-MM-dd '00:00:00-05:00'")},{Price(t, 0)},{Volume(t)}", Rows + 5))),
             ("B.csv.gz", Gzip(InCodePage(1251, Reversed(Lines("Дата;Цена", t => $"{Day(t, "dd.MM.yyyy")};{Price(t, 1)}"))))),
             ("other.xlsx", Xlsx(("Sheet1", Lines("Date,C", t => $"{Day(t)},{Price(t, 2)}"))))).Answer();
         answer.IsMarket("A,B,C");
@@ -145,7 +150,8 @@ public sealed class ShapeTests(SharedServer server)
     {
         var (dated, other) = (Utf8(Wide()), Utf8(Wide("Date,B,A,C")));
         await server.Client.PostParts("/v1/data", null, ("a.csv", dated), ("b.csv", other)).Problem(422, "given twice");
-        await server.Client.PostParts("/v1/data", null, ("a.csv", dated), ("b.csv", Utf8("X\n1.5\n1.6\n"))).Problem(422, "'X'", "dates");
+        await server.Client.PostParts("/v1/data", null, ("a.csv", dated), ("b.csv", Utf8("X\n1.5\n1.6\n")))
+            .Problem(422, "'X'", "dates");
         await server.Client.PostParts("/v1/data", null, ("a.csv", dated), ("b.csv", Utf8("Dear Sir"))).Problem(415, "'b.csv'");
     }
 
@@ -155,7 +161,9 @@ public sealed class ShapeTests(SharedServer server)
         foreach (var expected in JsonNode.Parse(await File.ReadAllTextAsync(Folders.Shared("user-files/expected.json")))!.AsArray())
         {
             var file = await File.ReadAllBytesAsync(Folders.Shared($"user-files/{expected!["file"]}"));
-            var answer = await server.Client.Read(file, (bool)expected["subset"]! ? "data.select=" + string.Join(',', expected.Assets()) : "");
+            var answer = await server.Client.Read(file, (bool)expected["subset"]!
+                ? "data.select=" + string.Join(',', expected.Assets())
+                : "");
             var returns = answer.Returns();
             Assert.Equal(expected.Assets(), answer.Assets());
             Assert.Equal(

@@ -88,7 +88,8 @@ internal static class MainTables
         select Row(
             model.Name, model.Rank, model.CriterionValue, model.Fit?.LogLikelihood, model.Fit?.ParameterCount,
             criteria?.Aic, criteria?.Bic, criteria?.HannanQuinn, criteria?.Shibata,
-            model.Scores?.LogScore, model.Scores?.Qlike, model.Scores?.MinimumVarianceVolatility, model.ConfidenceSetPValue, model.Error));
+            model.Scores?.LogScore, model.Scores?.Qlike, model.Scores?.MinimumVarianceVolatility, model.ConfidenceSetPValue,
+            model.Error));
 
     private static Rows Summaries(Posterior posterior) => Table(
         ["asset", "parameter", "mean", "sd", "q025", "median", "q975", "effectiveSampleSize", "rhat"],
@@ -96,7 +97,8 @@ internal static class MainTables
         from parameter in owner.Parameters
         let value = parameter.Value
         select Row(
-            owner.Asset, parameter.Key, value.Mean, value.Sd, value.Q025, value.Median, value.Q975, value.EffectiveSampleSize, value.Rhat));
+            owner.Asset, parameter.Key, value.Mean, value.Sd, value.Q025, value.Median, value.Q975, value.EffectiveSampleSize,
+            value.Rhat));
 
     /// <summary>Every test that a record holds, under its name in the JSON.</summary>
     private static Rows TestsOf(object record) =>

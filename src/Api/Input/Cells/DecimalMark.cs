@@ -63,7 +63,8 @@ internal sealed class DecimalMark
         context.Warn(
             "decimalGuessed",
             $"Numbers such as '{twoWays}' can be read two ways. The '{(char)written}' was taken as a " +
-            $"{(groups ? "thousands" : "decimal")} mark; if that is wrong, set data.decimal to {(mark == Point ? "comma" : "point")}.");
+            $"{(groups ? "thousands" : "decimal")} mark. " +
+            $"If that is wrong, set data.decimal to {(mark == Point ? "comma" : "point")}.");
         return mark;
     }
 }

@@ -14,7 +14,8 @@ internal static class Aggregation
         if (blocks == 0)
         {
             throw DccException.Uncomputable(
-                "tooFewPeriods", $"data.aggregate is {length}, but there are only {panel.Periods} returns. Lower it.", "data.aggregate");
+                "tooFewPeriods", $"data.aggregate is {length}, but there are only {panel.Periods} returns. Lower it.",
+                "data.aggregate");
         }
 
         var starts = Enumerable.Range(0, blocks).Select(block => skipped + block * length).ToArray();

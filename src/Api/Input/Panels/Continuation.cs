@@ -26,8 +26,8 @@ internal static class Continuation
         {
             throw DccException.Uncomputable(
                 "rowsAlreadySeen",
-                $"The row of {dates[0]} is not newer than the state, which has seen the rows up to {last}. Send only those after it" +
-                (origin.Kind == DataKind.Prices ? ": the state remembers the last prices." : "."),
+                $"The row of {dates[0]} is not newer than the state, which has seen the rows up to {last}. " +
+                "Send only those after it" + (origin.Kind == DataKind.Prices ? ": the state remembers the last prices." : "."),
                 "data.dates");
         }
 

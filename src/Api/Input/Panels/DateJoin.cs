@@ -14,7 +14,8 @@ internal static class DateJoin
         {
             throw DccException.Uncomputable(
                 "noDates",
-                $"Files are joined on their dates, and the one with '{undated.Series[0].Name}' has none. Add dates, or send one table.",
+                $"Files are joined on their dates, and the one with '{undated.Series[0].Name}' has none. " +
+                "Add dates, or send one table.",
                 "data");
         }
 

@@ -34,7 +34,8 @@ internal static class Doubts
 
     private static void EachAsset(ReturnPanel panel, string code, Func<int, Finding?> find, ReadContext context)
     {
-        var found = Enumerable.Range(0, panel.Assets.Count).Select(find).OfType<Finding>().OrderByDescending(one => one.Size).ToList();
+        var found = Enumerable.Range(0, panel.Assets.Count).Select(find).OfType<Finding>().OrderByDescending(one => one.Size)
+            .ToList();
         foreach (var finding in found.Take(MostWarnings))
         {
             context.Warn(code, finding.Message, finding.Asset);

@@ -85,10 +85,13 @@ internal static class Gaps
 
         if (!mayLeaveOut || !isEmpty.Contains(false))
         {
-            throw DccException.Uncomputable("emptyAsset", $"There are no values to use for {Spelling.List(empty)}. Leave it out.", "data");
+            throw DccException.Uncomputable(
+                "emptyAsset", $"There are no values to use for {Spelling.List(empty)}. Leave it out.", "data");
         }
 
-        context.Warn("columnsIgnored", $"Left out for holding few values or none: {Spelling.List(empty)}.", empty is [var one] ? one : null);
+        context.Warn("columnsIgnored", $"Left out for holding few values or none: {Spelling.List(empty)}.", empty is [var one]
+            ? one
+            : null);
         return table with { Series = [.. isEmpty[false]] };
     }
 }

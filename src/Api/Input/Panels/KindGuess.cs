@@ -13,7 +13,9 @@ internal static class KindGuess
         var prices = looks[Look.Prices].Where(sketch => sketch.IsTelling || context.Kind is null).ToList();
         if (kind == DataKind.Prices && returns.Count > 0 && (prices.Count > 0 || returns.Exists(sketch => sketch.IsTelling)))
         {
-            throw returns.Exists(sketch => sketch.IsTelling) && prices.Count > 0 ? Mixed(prices, returns) : DccException.Uncomputable(
+            throw returns.Exists(sketch => sketch.IsTelling) && prices.Count > 0
+                ? Mixed(prices, returns)
+                : DccException.Uncomputable(
                 "looksLikeReturns",
                 $"The values of {Names(returns)} are often negative, so they are returns and not prices. " +
                 "Send them as data.returns, or set data.kind to returns for a file.",
@@ -69,7 +71,8 @@ internal static class KindGuess
             Look.Levels => "move like a level but go below zero, so they have no log return. Send their changes, or set",
             _ => "are never negative, unlike returns, and jump about, unlike prices. Set",
         };
-        throw DccException.Uncomputable("ambiguousKind", $"The values of {Names([.. odd])} {cause} data.kind to prices or returns.", "data.kind");
+        throw DccException.Uncomputable(
+            "ambiguousKind", $"The values of {Names([.. odd])} {cause} data.kind to prices or returns.", "data.kind");
     }
 
     private static DccException Mixed(List<Sketch> prices, List<Sketch> returns) => DccException.Uncomputable(

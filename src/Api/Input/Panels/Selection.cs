@@ -22,10 +22,13 @@ internal static class Selection
             : [.. wanted.Select(name => exact[name].FirstOrDefault() ?? Find(table, name) ?? throw Unknown(name, table, context))];
         if (chosen.CountBy(series => series.Name).FirstOrDefault(name => name.Value > 1).Key is { } twice)
         {
-            throw DccException.Malformed("invalidOption", $"data.select names '{twice}' twice. Name each asset once.", "data.select");
+            throw DccException.Malformed(
+                "invalidOption", $"data.select names '{twice}' twice. Name each asset once.", "data.select");
         }
 
-        return table with { Series = context.State is null ? chosen : [.. chosen.Zip(wanted, (series, name) => series with { Name = name })] };
+        return table with { Series = context.State is null
+            ? chosen
+            : [.. chosen.Zip(wanted, (series, name) => series with { Name = name })] };
     }
 
     public static Dictionary<string, double[]> Columns(Table table, string[] required, ReadContext context)
@@ -61,6 +64,7 @@ internal static class Selection
         return context.State is null
             ? DccException.Malformed("unknownAsset", $"data.select names '{name}', {finding}", "data.select")
             : DccException.Uncomputable(
-                "unknownAsset", $"The state holds '{name}', {finding} Give it a column, empty where a value is missing.", "data.assets");
+                "unknownAsset", $"The state holds '{name}', {finding} Give it a column, empty where a value is missing.",
+                "data.assets");
     }
 }

@@ -36,7 +36,8 @@ internal static class UnitsGuess
         {
             if (given is Units.Percent or Units.BasisPoints)
             {
-                context.Warn("unitsIgnored", $"Prices give returns as fractions, so data.units ({Spelling.Of(given)}) was not used.");
+                context.Warn(
+                    "unitsIgnored", $"Prices give returns as fractions, so data.units ({Spelling.Of(given)}) was not used.");
             }
 
             return origin;
@@ -56,12 +57,15 @@ internal static class UnitsGuess
             > 25 => Units.BasisPoints,
             _ => Units.Auto,
         };
-        return given == Units.Auto ? origin with { Units = guess, UnitsGuessed = guess != Units.Auto } : origin with { Units = given };
+        return given == Units.Auto
+            ? origin with { Units = guess, UnitsGuessed = guess != Units.Auto }
+            : origin with { Units = given };
     }
 
     public static void CheckPercentSigns(Table table, Units units, string source)
     {
-        if (units is Units.Fraction or Units.BasisPoints && table.Series.FirstOrDefault(series => series.HasPercentSigns) is { } signed)
+        if (units is Units.Fraction or Units.BasisPoints
+            && table.Series.FirstOrDefault(series => series.HasPercentSigns) is { } signed)
         {
             throw DccException.Uncomputable(
                 "unitsMismatch",

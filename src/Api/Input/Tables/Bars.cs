@@ -62,8 +62,8 @@ internal static class Bars
 
     /// <summary>An adjusted close is a fixed multiple of the close between dividends.</summary>
     private static bool MovesWith(double[] values, double[] close) => 0.8 * close.Length <= Enumerable.Range(1, close.Length - 1)
-        .Count(t => Math.Abs(
-            values[t] / values[t - 1] - close[t] / close[t - 1]) < 0.05 * Math.Abs(close[t] / close[t - 1] - 1) + 1e-6);
+        .Select(t => (Own: values[t] / values[t - 1] - 1, Close: close[t] / close[t - 1] - 1))
+        .Count(move => Math.Abs(move.Own - move.Close) < 0.05 * Math.Abs(move.Close) + 1e-6);
 
     /// <summary>The mean absolute log ratio of the second, some rows on, to the first.</summary>
     private static double Distance(double[] first, double[] second, int lead) =>

@@ -153,9 +153,8 @@ internal sealed class Body
             Array.ConvertAll(named, column => NumberCell.TryParse(grid[row, column.Index], out var value) ? value : 0);
         var (names, below) = (Numbers(0), Numbers(1));
         var counts = names[0] <= 1 && names.Index().All(name => name.Item == names[0] + name.Index);
-        return (counts && (names.Length > 1 || (names[0] == 0 && below[0] > 1)))
-            || 2 * names.Zip(below)
-            .Count(pair => pair.First >= 1000 && !(Math.Abs(Math.Log(pair.Second / pair.First)) < 0.3)) > names.Length;
+        var codes = names.Zip(below).Count(pair => pair.First >= 1000 && !(Math.Abs(Math.Log(pair.Second / pair.First)) < 0.3));
+        return (counts && (names.Length > 1 || (names[0] == 0 && below[0] > 1))) || 2 * codes > names.Length;
     }
 
     /// <summary>A date alone on its line is a title or a footer.</summary>

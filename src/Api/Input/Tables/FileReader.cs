@@ -54,8 +54,7 @@ internal static class FileReader
                 || (cell.Length == 8 && NumberCell.IsInteger(cell) && DateNumber.TryParse(cell, null, out _));
 
         bool HoldsDates(int row) => grid.Count(row) > 3 && 2 * grid.Count(row) > grid.Width
-            && Sampling.Spread(grid.Count(row), 12)
-            .Count(column => IsDate(grid[row, column])) >= 0.75 * Math.Min(grid.Count(row), 12);
+            && Sampling.Spread(grid.Count(row), 12).Average(column => IsDate(grid[row, column]) ? 1 : 0) >= 0.75;
 
         if (columns is [] or [{ Role: Role.Date, Sample.Length: > 1 }, ..]
             || Enumerable.Range(0, Math.Min(grid.Rows - 1, 20)).FirstOrDefault(HoldsDates, -1) is not (>= 0 and var top)
@@ -95,8 +94,8 @@ internal static class FileReader
         {
             context.Warn(
                 "datesNotRead",
-                $"Cells of '{dates.Title}' such as '{layout.Grid.Text(layout.Rows[0], dates.Index)}' cannot be read as dates, so the " +
-                "rows were taken to run oldest first. Write dates as 2024-01-31, or set data.dateFormat.");
+                $"Cells of '{dates.Title}' such as '{layout.Grid.Text(layout.Rows[0], dates.Index)}' cannot be read as dates, " +
+                "so the rows were taken to run oldest first. Write dates as 2024-01-31, or set data.dateFormat.");
         }
         else if (texts.Count > 0 && context.Wanted is null
             && context.File.Shape is TableShape.ColumnPerAsset or TableShape.RowPerAsset)

@@ -53,9 +53,9 @@ internal static class Headings
             : fields is null ? null
             : others.Find(NamesOneInstrument);
 
+        string? DateWord(Column column) => above.Select(row => At(row, column.Index)).FirstOrDefault(Vocabulary.IsDate);
         Column Headed(Column column) => dates.Any(date => date.Uses(column.Index))
-            ? column with { Heading = above.Select(row => At(row, column.Index)).FirstOrDefault(Vocabulary.IsDate)
-                ?? At(headings, column.Index) }
+            ? column with { Heading = DateWord(column) ?? At(headings, column.Index) }
             : column with
             {
                 Heading = At(headings, column.Index),

@@ -160,8 +160,8 @@ internal sealed class Instruments(Layout layout, ReadContext context)
     private Column Best(List<Named> group, bool isLong)
     {
         // Where there are bars the close is the instrument's own figure, and a return is somebody's addition.
-        var returnRank = context.Kind == DataKind.Returns ? -1 : context.Kind == DataKind.Prices || (!isLong && HasRange(group))
-            ? 1
+        var returnRank = context.Kind == DataKind.Returns ? -1
+            : context.Kind == DataKind.Prices || (!isLong && HasRange(group)) ? 1
             : 0;
         var ranked = group.Where(column => column.MayBeValue)
             .OrderBy(column =>

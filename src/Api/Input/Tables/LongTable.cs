@@ -65,7 +65,7 @@ internal static class LongTable
             return Vocabulary.IsTicker(candidates[0].Heading)
                 && Key.Of(grid, rows, candidates[0], rows.Count / 2) is { Names.Count: > 1 }
                 ? throw DccException.Uncomputable(
-                    "noDates", $"'{candidates[0].Title}' names several assets, but no column of dates lines their rows up. Add one.", "data")
+                    "noDates", $"'{candidates[0].Title}' names several assets, but no dates line their rows up. Add them.", "data")
                 : null;
         }
 

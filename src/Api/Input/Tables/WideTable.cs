@@ -103,7 +103,8 @@ internal static class WideTable
             columns.Any(column => NumberCell.IsNumber(layout.Grid[row, column.Index])), -1);
         return stray < 0 ? [.. rows[true]] : throw DccException.Malformed(
             "invalidDate",
-            $"Line {layout.Grid.Line(stray)} has a value of '{columns[0].Title}' but no date in column {date.Index + 1}. Correct it.",
+            $"Line {layout.Grid.Line(stray)} has a value of '{columns[0].Title}' but no date in column {date.Index + 1}. " +
+            "Correct it.",
             "data");
     }
 }

@@ -34,7 +34,8 @@ internal sealed class Archives(Limits limits)
         catch (Exception error) when (error is InvalidDataException or IOException or NotSupportedException or ArgumentException)
         {
             throw DccException.NotATable(
-                "damagedFile", $"{(file.Name is null ? "The file" : $"'{file.Name}'")} is damaged or cut short. Save and send it again.");
+                "damagedFile",
+                $"{(file.Name is null ? "The file" : $"'{file.Name}'")} is damaged or cut short. Save and send it again.");
         }
     }
 

@@ -25,7 +25,8 @@ internal static class Delimiters
     public static Grid SplitAgain(Grid grid, ReadContext context)
     {
         var rows = Enumerable.Range(0, grid.Rows);
-        if (grid.Width != 1 || !rows.Any(row => grid[row, 0].ContainsAny(Candidates)) || rows.Any(row => NumberCell.IsNumber(grid[row, 0])))
+        if (grid.Width != 1 || !rows.Any(row => grid[row, 0].ContainsAny(Candidates))
+            || rows.Any(row => NumberCell.IsNumber(grid[row, 0])))
         {
             return grid;
         }
@@ -44,7 +45,9 @@ internal static class Delimiters
     }
 
     private static byte? Declared(ReadOnlySpan<byte> text) =>
-        text is [_, _, _, _, < 127 and not ((byte)'\r' or (byte)'"'), ..] && Ascii.EqualsIgnoreCase(text[..4], "sep="u8) ? text[4] : null;
+        text is [_, _, _, _, < 127 and not ((byte)'\r' or (byte)'"'), ..] && Ascii.EqualsIgnoreCase(text[..4], "sep="u8)
+            ? text[4]
+            : null;
 
     private static ReadOnlyMemory<byte> Head(ReadOnlyMemory<byte> text)
     {
@@ -64,7 +67,8 @@ internal static class Delimiters
         var (best, bestScore) = (Grid.NoDelimiter, 0.0);
         foreach (var candidate in Candidates)
         {
-            if (head.Span.Contains(candidate) && Score(new Grid(head, candidate, context.Limits), 2) is var score && score > bestScore)
+            if (head.Span.Contains(candidate) && Score(new Grid(head, candidate, context.Limits), 2) is var score
+                && score > bestScore)
             {
                 (best, bestScore) = (candidate, score);
             }

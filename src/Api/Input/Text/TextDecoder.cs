@@ -63,5 +63,6 @@ internal static class TextDecoder
 
     private static int KnownWords(string text) => text.Split([',', ';', '\t', '|', '\r', '\n']).Count(cell =>
         !Ascii.IsValid(cell) && CellText.Fold(cell).Length >= cell.Count(character => character > 127)
-        && (Vocabulary.IsDate(cell) || Vocabulary.FieldOf(cell) != Field.None || DateText.TryParse(Encoding.UTF8.GetBytes(cell), out _)));
+        && (Vocabulary.IsDate(cell) || Vocabulary.FieldOf(cell) != Field.None
+            || DateText.TryParse(Encoding.UTF8.GetBytes(cell), out _)));
 }

@@ -42,7 +42,8 @@ internal static class Workbook
         var wanted = context.Options.Sheet;
         do
         {
-            var isTable = wanted is null && reader.VisibleState is null or "visible" && (reader.ResultsCount == 1 || HasDigits(reader));
+            var isTable = wanted is null && reader.VisibleState is null or "visible"
+                && (reader.ResultsCount == 1 || HasDigits(reader));
             sheets.Add(new Sheet(sheets.Count, reader.Name, isTable ? reader.RowCount : 0));
         }
         while (reader.NextResult());
@@ -53,7 +54,8 @@ internal static class Workbook
             return sheets.Find(sheet => sheet.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase))
                 ?? sheets.Find(sheet => (sheet.Index + 1).ToString(CultureInfo.InvariantCulture) == wanted)
                 ?? throw DccException.Malformed(
-                    "unknownSheet", $"The workbook has no sheet '{wanted}'. Set data.sheet to one of {Spelling.List(names)}.", "data.sheet");
+                    "unknownSheet", $"The workbook has no sheet '{wanted}'. Set data.sheet to one of {Spelling.List(names)}.",
+                    "data.sheet");
         }
 
         // A cover or a page of notes is far shorter than the data.
