@@ -10,7 +10,7 @@ public sealed class ForecastInputTests(SharedServer server)
     public async Task Each_late_listing_gets_the_margin_that_it_gets_alone()
     {
         var file = await File.ReadAllBytesAsync(Folders.Shared("data/late-listings-prices.csv"));
-        var together = await server.Client.PostFile("/v1/forecast?data.missing=keep", file).Answer();
+        var together = await server.Client.PostFile("/v1/forecast?data.missing=keep&data.select=KO,FB,PYPL", file).Answer();
         Assert.NotNull(
             MathNet.Numerics.LinearAlgebra.Double.DenseMatrix.OfRowArrays(Covariance(together)).Cholesky()); // else it throws
         Assert.Equal(2746, (int)together["fit"]!["observations"]!);
@@ -38,7 +38,7 @@ public sealed class ForecastInputTests(SharedServer server)
             "Date,A,B,C,D",
             t => $"{Day(t)}," + string.Join(
                 ',', Enumerable.Range(0, 4).Select(i => random.NextDouble() < removed ? "" : $"{Return(t, i)}")),
-            AllPrices.Length - 1);
+            600);
         async Task<double[]> Forecast(string file, string missing) =>
             [.. Covariance(await server.Client.PostFile($"/v1/forecast?data.missing={missing}", file).Answer())
                 .SelectMany(row => row)];

@@ -129,8 +129,8 @@ internal static class Doubts
         {
             context.Warn(
                 "dateGap",
-                $"There are no prices between {Table.Label(times[at - 1])} and {Table.Label(times[at])}, and the move across that gap " +
-                "counts as one period's return. Fill the gap, or start after it.");
+                $"There are no prices between {Table.Label(times[at - 1])} and {Table.Label(times[at])}, and the move " +
+                "across that gap counts as one period's return. Fill the gap, or start after it.");
         }
     }
 

@@ -37,7 +37,8 @@ internal static class Selection
         {
             throw DccException.Malformed(
                 "unknownColumn",
-                $"The file has no column '{absent}', but {Spelling.List(Offered(table, context))}. Head its columns {Spelling.List(required)}.",
+                $"The file has no column '{absent}', but {Spelling.List(Offered(table, context))}. " +
+                $"Head its columns {Spelling.List(required)}.",
                 absent);
         }
 
