@@ -12,11 +12,12 @@ internal sealed class Race(string peerName)
     public void Add(FitCase fit, double seconds, PeerFit? peer, double target)
     {
         var ratio = peer?.Seconds / seconds;
-        var (first, second) = peer is null ? default : Leads(fit, peer);
+        var (margins, second) = peer is null ? ([], null) : Leads(fit, peer);
+        var (first, outside) = (margins.Min(), margins.Count(lead => lead is null));
         _ratios.Add(ratio);
         _table.Row(
             fit.Name, Table.Time(seconds), Table.Time(peer?.Seconds), Table.Times(ratio), Table.AtLeast(ratio, target),
-            $"{first:0.0000}", $"{second:0.0000}",
+            $"{first:0.0000}{(outside > 0 ? $" ({outside} not stationary)" : "")}", $"{second:0.0000}",
             Table.Verdict("no worse", first < -Tolerance || second < -Tolerance ? false : first + second is null ? null : true));
     }
 
@@ -26,26 +27,30 @@ internal sealed class Race(string peerName)
         _table.Row("geometric mean", "", "", Table.Times(mean), Table.AtLeast(mean, target));
     }
 
-    /// <summary>Our log-likelihood at our estimates less that at the peer's: of the closest margin, and of step two on our margins.</summary>
-    private static (double? First, double? Second) Leads(FitCase fit, PeerFit peer)
+    /// <summary>Our log-likelihood less that at the peer's estimates: of each margin, and of step two on our margins.</summary>
+    private static (double?[] Margins, double? Joint) Leads(FitCase fit, PeerFit peer)
     {
-        var ours = fit.Fit().Fit;
-        var margins = ours.Assets.Zip(peer.Margins).ToDictionary(pair => pair.First, pair => new MarginModel { Fixed = pair.Second });
-        var first = Held(fit, fit.Model with { Margins = margins, Fixed = ours.Parameters.ToDictionary(p => p.Key, p => p.Value.Estimate) });
-        var second = Held(fit, fit.Model with { Fixed = peer.Joint });
-        return (first?.Margins.Zip(ours.Margins, (theirs, our) => our.LogLikelihood - theirs.LogLikelihood).Min(),
-            ours.LogLikelihood - second?.LogLikelihood);
+        var (panel, ours) = (fit.Panel, fit.Fit().Fit);
+        var margins = ours.Margins.Select((margin, i) => margin.LogLikelihood - LogLikelihood(
+            new ReturnPanel([margin.Asset], [panel.Columns[i]], null, panel.Origin),
+            new Model
+            {
+                Mean = fit.Model.Mean,
+                Variance = fit.Model.Variance,
+                Margins = new Dictionary<string, MarginModel> { [margin.Asset] = new() { Fixed = peer.Margins[i] } },
+            }));
+        return ([.. margins], ours.LogLikelihood - LogLikelihood(panel, fit.Model with { Fixed = peer.Joint }));
     }
 
-    private static Fit? Held(FitCase fit, Model model)
+    /// <summary>Null where the fixed values are not stationary, and so no rival to ours.</summary>
+    private static double? LogLikelihood(ReturnPanel panel, Model model)
     {
         try
         {
-            return FittedModel.Estimate(fit.Panel, model).Fit;
+            return FittedModel.Estimate(panel, model).Fit.LogLikelihood;
         }
-        catch (DccException refusal)
+        catch (DccException refusal) when (refusal.Code == "infeasibleFixed")
         {
-            Console.Error.WriteLine($"The peer's estimates are outside the model: {refusal.Message}");
             return null;
         }
     }

@@ -10,7 +10,7 @@ variance <- arguments[2]
 window <- as.integer(arguments[5])
 control <- list(eval.se = FALSE)
 
-specify <- function(assets) {
+specify <- function(assets, variance) {
   margin <- ugarchspec(list(model = variance), list(armaOrder = c(0, 0), include.mean = FALSE))
   dccspec(multispec(replicate(assets, margin)), model = arguments[3], distribution = arguments[4])
 }
@@ -25,9 +25,9 @@ as_json <- function(values) {
 }
 
 # Loads what rmgarch loads lazily.
-invisible(dccfit(specify(2), returns[1:500, 1:2], fit.control = control))
+invisible(dccfit(specify(2, "sGARCH"), returns[1:500, 1:2], fit.control = control))
 
-spec <- specify(ncol(returns))
+spec <- specify(ncol(returns), variance)
 if (is.na(window)) {
   time <- system.time(fit <- dccfit(spec, returns, fit.control = control))
   estimates <- lapply(seq_len(ncol(returns) + 1), function(k) fit@model$mpars[fit@model$midx[, k] == 1, k])
