@@ -37,10 +37,14 @@ public sealed record ComparedModel
     /// <summary>With a backtest: its out-of-sample scores.</summary>
     public ForecastScores? Scores { get; init; }
 
-    /// <summary>With a backtest: the model is in the 90% model confidence set if this is at least 0.10, and likewise at any level.</summary>
+    /// <summary>
+    /// With a backtest: the model is in the 90% model confidence set if this is at least 0.10, and likewise at any level.
+    /// </summary>
     public double? ConfidenceSetPValue { get; init; }
 
-    /// <summary>With include=path: the mean conditional correlation over all pairs of assets in each period. Null for one asset.</summary>
+    /// <summary>
+    /// With include=path: the mean conditional correlation over all pairs of assets in each period. Null for one asset.
+    /// </summary>
     public IReadOnlyList<double>? CorrelationPath { get; init; }
 
     /// <summary>With include=state: post it back with newer rows to continue without a refit.</summary>

@@ -2,14 +2,16 @@ namespace DccService.Api.Tests;
 
 public class ValidationTests(SharedServer server)
 {
-    private const string Desk = "Date,Returns,Value at Risk\n2024-01-04,0.01,0.02\n2024-01-03,-0.03,0.02\n2024-01-02,-0.04,0.025\n2024-01-01,,0.02\n";
+    private const string Desk =
+        "Date,Returns,Value at Risk\n2024-01-04,0.01,0.02\n2024-01-03,-0.03,0.02\n2024-01-02,-0.04,0.025\n2024-01-01,,0.02\n";
 
     private HttpClient Client => server.Client;
 
     [Fact]
     public async Task A_backtest_s_series_get_the_same_tests_when_posted_back()
     {
-        var answer = await Client.PostSample("/v1/backtest?refitEvery=300&confidence=0.99&holdings.DAX=1&value=1e6&include=state").Answer();
+        var answer =
+            await Client.PostSample("/v1/backtest?refitEvery=300&confidence=0.99&holdings.DAX=1&value=1e6&include=state").Answer();
         var (portfolio, band) = (answer["portfolios"]![0]!, answer["portfolios"]![0]!["bands"]![0]!);
         Assert.Equal((859, 3, 1000), ((int)answer["periods"]!, (int)answer["refits"]!, (int)answer["fit"]!["observations"]!));
         Assert.NotEmpty((string)answer["state"]!);
@@ -39,7 +41,8 @@ public class ValidationTests(SharedServer server)
     [InlineData("""{"confidence": 0.99, "returns": [1, 2], "valueAtRisk": [1]}""", "1 values for 2 returns")]
     [InlineData("""{"returns": [1, 2], "valueAtRisk": [1, 1]}""", "'confidence' is required")]
     [InlineData("""{"confidence": 0.99, "data": {"returns": [[1], [2]]}}""", "at the top")]
-    public Task A_faulty_series_is_refused_with_a_hint(string request, string hint) => Client.PostJson("/v1/var-tests", request).Problem(400, hint);
+    public Task A_faulty_series_is_refused_with_a_hint(string request, string hint) =>
+        Client.PostJson("/v1/var-tests", request).Problem(400, hint);
 
     [Fact]
     public async Task Diagnostics_cover_each_asset_and_the_whole()
@@ -68,12 +71,14 @@ public class ValidationTests(SharedServer server)
     [InlineData("/v1/diagnostics?lags=0", 400, "from 1 to")]
     [InlineData("/v1/compare?maxOrder=9", 400, "from 1 to 5")]
     [InlineData("/v1/var-tests?confidence=0.99", 400, "returns")]
-    public Task A_faulty_request_says_what_to_do(string url, int status, string hint) => Client.PostSample(url).Problem(status, hint);
+    public Task A_faulty_request_says_what_to_do(string url, int status, string hint) =>
+        Client.PostSample(url).Problem(status, hint);
 
     [Fact]
     public Task A_backtest_whose_answer_would_be_too_large_is_refused()
     {
         var request = $$"""{"portfolios": [{{string.Join(',', Enumerable.Repeat("{}", 4000))}}]}""";
-        return Client.PostParts("/v1/backtest", request, ("prices.csv", File.ReadAllBytes(Folders.Sample))).Problem(413, "Dcc:Limits:Values");
+        return Client.PostParts(
+            "/v1/backtest", request, ("prices.csv", File.ReadAllBytes(Folders.Sample))).Problem(413, "Dcc:Limits:Values");
     }
 }

@@ -16,7 +16,8 @@ public static class Backtests
     {
         if (request.State is not null)
         {
-            throw DccException.Malformed("stateNotAllowed", "A backtest fits its own windows. Send 'model' in place of 'state'.", "state");
+            throw DccException.Malformed(
+                "stateNotAllowed", "A backtest fits its own windows. Send 'model' in place of 'state'.", "state");
         }
 
         Confidences.Resolve(request.Confidence);
@@ -32,7 +33,8 @@ public static class Backtests
         var schedule = new RefitSchedule(data, request.Window, request.WindowType, request.RefitEvery);
         var scores = new ScoreSeries(schedule);
         var portfolios = Array.ConvertAll(
-            Position.Resolve(request, data.Assets, data.Origin, warnings), position => new PortfolioSeries(position, confidences, schedule));
+            Position.Resolve(request, data.Assets, data.Origin, warnings),
+            position => new PortfolioSeries(position, confidences, schedule));
         var lastOptions = new FitOptions
         {
             StandardErrors = request.StandardErrors ?? StandardErrorType.None,

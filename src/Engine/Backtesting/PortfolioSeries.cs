@@ -9,7 +9,8 @@ internal sealed class PortfolioSeries(Position position, double[] confidences, R
 {
     private static readonly Tails NoForecast = new(double.NaN, double.NaN, double.NaN, double.NaN);
 
-    private readonly Tails[][] _tails = Array.ConvertAll(confidences, _ => Enumerable.Repeat(NoForecast, schedule.Periods).ToArray());
+    private readonly Tails[][] _tails =
+        Array.ConvertAll(confidences, _ => Enumerable.Repeat(NoForecast, schedule.Periods).ToArray());
 
     public void Record(int period, PeriodForecast forecast)
     {

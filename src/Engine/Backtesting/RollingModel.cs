@@ -152,7 +152,9 @@ internal sealed class RollingModel(RefitSchedule schedule, Model? model, FitOpti
         }
     }
 
-    /// <summary>A chain that began with failures had no last parameters. The chain before it now runs on through those windows.</summary>
+    /// <summary>
+    /// A chain that began with failures had no last parameters. The chain before it now runs on through those windows.
+    /// </summary>
     private void BridgeChains(RunOptions run)
     {
         foreach (var (next, cursor) in _handovers)

@@ -55,7 +55,8 @@ internal sealed class ScoreSeries(RefitSchedule schedule)
         return losses.Length == 0 ? new ForecastScores { Reason = "No period has both a return and a forecast." } : new()
         {
             LogScore = hasDensities ? Series.Mean(logDensities) : null,
-            Reason = hasDensities ? null : "The log score of a skewed distribution needs periods without gaps. Use data.missing=drop.",
+            Reason =
+                hasDensities ? null : "The log score of a skewed distribution needs periods without gaps. Use data.missing=drop.",
             Qlike = Series.Mean(losses),
             MinimumVarianceVolatility = Series.StandardDeviation(Scored(_minimumVarianceReturn)),
         };

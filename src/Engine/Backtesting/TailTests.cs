@@ -53,7 +53,7 @@ internal static class TailTests
             yield return new Warning(
                 "fewViolationsExpected",
                 $"At confidence {confidence}, {periods} periods should hold only {expected:G3} violations. With under " +
-                $"{FewViolations} the χ² p-values are rough and the tests miss most faults: use more periods or a lower confidence.");
+                $"{FewViolations} the χ² p-values are rough and the tests weak: use more periods or a lower confidence.");
         }
     }
 }

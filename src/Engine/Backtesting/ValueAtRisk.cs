@@ -18,21 +18,24 @@ public static class ValueAtRisk
         return tests with { Warnings = [.. Doubts(periods, tests), .. TailTests.Doubts(tests.Periods, confidence)] };
     }
 
-    internal static double Confidence(VarTestsRequest request) => Confidences.Checked(request.Confidence ?? throw DccException.Malformed(
-        "missingField", "'confidence' is required: the level at which the value at risk was forecast, such as 0.99.", "confidence"));
+    internal static double Confidence(VarTestsRequest request) => Confidences.Checked(
+        request.Confidence ?? throw DccException.Malformed(
+            "missingField", "'confidence' is required: the level of the value-at-risk forecasts, such as 0.99.", "confidence"));
 
     private static TailForecast[] Periods(VarTestsRequest request)
     {
         var returns = Values(request.Returns, "returns", null);
         var valueAtRisk = Losses(request.ValueAtRisk, "valueAtRisk", returns.Length);
-        var shortfall = request.ExpectedShortfall is null ? null : Losses(request.ExpectedShortfall, "expectedShortfall", returns.Length);
-        TailForecast[] periods = [.. returns.Select((value, t) => new TailForecast(-value, valueAtRisk[t], shortfall?[t] ?? double.NaN))];
+        var shortfall =
+            request.ExpectedShortfall is null ? null : Losses(request.ExpectedShortfall, "expectedShortfall", returns.Length);
+        TailForecast[] periods =
+            [.. returns.Select((value, t) => new TailForecast(-value, valueAtRisk[t], shortfall?[t] ?? double.NaN))];
         if (Array.FindIndex(periods, period => period.ExpectedShortfall < period.ValueAtRisk) is var row and >= 0)
         {
             throw DccException.Uncomputable(
                 "shortfallBelowValueAtRisk",
-                $"In row {row + 1} 'expectedShortfall' is {shortfall![row]}, under the 'valueAtRisk' of {valueAtRisk[row]}. The mean " +
-                "loss beyond the value at risk cannot be smaller: check that the two are not swapped and have the same confidence.",
+                $"In row {row + 1} 'expectedShortfall' is {shortfall![row]}, under the 'valueAtRisk' of {valueAtRisk[row]}. " +
+                "The mean loss beyond it cannot be smaller: check that the two are not swapped and have the same confidence.",
                 "expectedShortfall");
         }
 
@@ -88,12 +91,13 @@ public static class ValueAtRisk
         if (periods.Count(period => period.ValueAtRisk < 0) is var negative and > 0)
         {
             yield return new Warning(
-                "negativeValueAtRisk", $"'valueAtRisk' is negative in {negative} periods, which forecasts a sure gain. Check their sign.");
+                "negativeValueAtRisk",
+                $"'valueAtRisk' is negative in {negative} periods, which forecasts a sure gain. Check their sign.");
         }
 
         var ratio = periods.Where(period => !double.IsNaN(period.ValueAtRisk)).Average(period => Math.Abs(period.ValueAtRisk)) /
             periods.Where(period => !double.IsNaN(period.Loss)).Average(period => Math.Abs(period.Loss));
-        if (ratio is > 50 or < 0.2 && double.IsFinite(ratio) && periods.Count(period => Math.Abs(period.Loss) > 0) > periods.Length / 2)
+        if (ratio is > 50 or < 0.2 && periods.Count(period => Math.Abs(period.Loss) > 0) > periods.Length / 2)
         {
             yield return new Warning(
                 "unitsDiffer",

@@ -14,7 +14,8 @@ internal static class Candidates
         if (request.Models is { } models && (models.Count is 0 or > MostModels || models.Contains(null!)))
         {
             throw DccException.Malformed(
-                "invalidModels", $"'models' must list from 1 to {MostModels} models, none null. Leave it out for the usual ones.", "models");
+                "invalidModels", $"'models' must list from 1 to {MostModels} models, none null. Leave it out for the usual ones.",
+                "models");
         }
 
         if (request.MaxOrder is < 1 or > HighestOrder)
@@ -48,7 +49,8 @@ internal static class Candidates
             if (all.Count > MostModels)
             {
                 throw DccException.TooLarge(
-                    "tooManyModels", $"With 'maxOrder' there are over {MostModels} models. Lower it, or list fewer models.", "maxOrder");
+                    "tooManyModels", $"With 'maxOrder' there are over {MostModels} models. Lower it, or list fewer models.",
+                    "maxOrder");
             }
         }
 
@@ -88,9 +90,10 @@ internal static class Candidates
     {
         var heavy = new Model { Distribution = DistributionType.StudentT };
         var leveraged = heavy with { Variance = VarianceType.Gjr };
+        var ewma = new Model { Type = ModelType.Ewma };
         return assets == 1
-            ? [new() { Type = ModelType.Ewma }, new(), heavy, leveraged]
-            : [new() { Type = ModelType.Ewma }, new() { Type = ModelType.Ccc }, new(), heavy, leveraged, leveraged with { Type = ModelType.Adcc }];
+            ? [ewma, new(), heavy, leveraged]
+            : [ewma, new() { Type = ModelType.Ccc }, new(), heavy, leveraged, leveraged with { Type = ModelType.Adcc }];
     }
 
     /// <summary>Null for a faulty model, whose fit will say what is wrong with it.</summary>

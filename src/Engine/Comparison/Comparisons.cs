@@ -8,7 +8,9 @@ namespace DccService.Engine;
 /// <summary>The choice between models.</summary>
 public static class Comparisons
 {
-    /// <summary>Fits each model, ranks them and tests them against each other. A model that fails gets an error of its own.</summary>
+    /// <summary>
+    /// Fits each model, ranks them and tests them against each other. A model that fails gets an error of its own.
+    /// </summary>
     /// <exception cref="DccException">The request is faulty, or every model fails.</exception>
     public static CompareAnswer Compare(this ReturnPanel data, CompareRequest request, RunOptions? run = null)
     {
@@ -65,7 +67,8 @@ public static class Comparisons
                 Fit = fitted.Fit,
                 Warnings = fitted.Warnings,
                 CriterionValue = Value(request.Criterion ?? Criterion.Bic, fitted.Fit),
-                CorrelationPath = Includes(request, AnswerPart.Path) && data.Assets.Count > 1 ? MeanCorrelations(fitted, data, run) : null,
+                CorrelationPath =
+                    Includes(request, AnswerPart.Path) && data.Assets.Count > 1 ? MeanCorrelations(fitted, data, run) : null,
                 State = Includes(request, AnswerPart.State) ? fitted.SaveState() : null,
             }, null);
         }
@@ -112,8 +115,10 @@ public static class Comparisons
     private static IEnumerable<Warning> Doubts(ComparedModel[] entries) => entries.Select((entry, m) => entry switch
     {
         { Error: { } error } => new Warning("modelFailed", $"models[{m}], {entry.Name}, could not be fitted. {error}"),
-        { Rank: null } => new Warning("modelUnranked", $"models[{m}], {entry.Name}, has no value of the criterion. Its warnings say why."),
-        { Fit.Converged: false } => new Warning("notConverged", $"The fit of models[{m}], {entry.Name}, did not converge, so it may rank too low."),
+        { Rank: null } =>
+            new Warning("modelUnranked", $"models[{m}], {entry.Name}, has no value of the criterion. Its warnings say why."),
+        { Fit.Converged: false } =>
+            new Warning("notConverged", $"The fit of models[{m}], {entry.Name}, did not converge, so it may rank too low."),
         _ => null,
     }).OfType<Warning>();
 

@@ -40,5 +40,5 @@ internal static class LikelihoodRatios
     }
 
     private static bool MaximisesLikelihood(Fit fit) =>
-        fit is { Converged: true, Model: { Estimation: EstimationMethod.Joint, Mean: not MeanType.Var, VarianceTargeting: not true } };
+        fit.Converged && fit.Model is { Estimation: EstimationMethod.Joint, Mean: not MeanType.Var, VarianceTargeting: not true };
 }

@@ -55,7 +55,8 @@ internal sealed partial class ParameterSpace
 
     private bool IsConditionalCorrelation => _model.Type is ModelType.Ccc or ModelType.Dcc or ModelType.Adcc or ModelType.Cdcc;
 
-    private bool HasMovingCorrelation => _held.Any(entry => entry is { Key.Series: Joint, Value: not 0 } && CorrelationShock().IsMatch(entry.Key.Name));
+    private bool HasMovingCorrelation =>
+        _held.Any(entry => entry is { Key.Series: Joint, Value: not 0 } && CorrelationShock().IsMatch(entry.Key.Name));
 
     public bool Contains(ParameterSpace small) =>
         TypeContains(small) &&
@@ -67,7 +68,8 @@ internal sealed partial class ParameterSpace
     {
         double.PositiveInfinity => true,
         1 => entry.Key.Name == Precision,
-        0 => NonNegative().IsMatch(entry.Key.Name) && (entry.Key.Series == Joint || _variances[entry.Key.Series] != VarianceType.Egarch),
+        0 => NonNegative().IsMatch(entry.Key.Name) &&
+            (entry.Key.Series == Joint || _variances[entry.Key.Series] != VarianceType.Egarch),
         _ => false,
     });
 
@@ -83,13 +85,16 @@ internal sealed partial class ParameterSpace
     private void Add(int series, string name, ParameterEstimate parameter) =>
         _held[(series, name)] = parameter.Fixed ? parameter.Estimate : null;
 
-    /// <summary>Names that mean the same in every model: nu is always a t's degrees of freedom, and varpi a slash's tail index.</summary>
+    /// <summary>
+    /// Names that mean the same in every model: nu is always a t's degrees of freedom, and varpi a slash's tail index.
+    /// </summary>
     private IEnumerable<string> JointNames(string name, int assets) => (name, _model.Distribution) switch
     {
         ("nu", DistributionType.Slash) => ["varpi"],
         ("nu", DistributionType.Contaminated) => [Contamination],
         ("varpi", DistributionType.Contaminated) => [Precision],
-        ("a.1.1" or "b.1.1", _) when _model.Structure == BekkStructure.Scalar => Enumerable.Range(1, assets).Select(i => $"{name[0]}.{i}.{i}"),
+        ("a.1.1" or "b.1.1", _) when _model.Structure == BekkStructure.Scalar =>
+            Enumerable.Range(1, assets).Select(i => $"{name[0]}.{i}.{i}"),
         _ => [name],
     };
 
@@ -117,7 +122,8 @@ internal sealed partial class ParameterSpace
         _ when (_model.Shrinkage == ShrinkageType.Nonlinear) != (small._model.Shrinkage == ShrinkageType.Nonlinear) => false,
         (ModelType.Ewma, _) or (_, ModelType.Ewma) => small._model.Decay == _model.Decay,
         (ModelType.Sample, _) => true,
-        (ModelType.Bekk, ModelType.Bekk) => _model.Structure != BekkStructure.Scalar || small._model.Structure == BekkStructure.Scalar,
+        (ModelType.Bekk, ModelType.Bekk) =>
+            _model.Structure != BekkStructure.Scalar || small._model.Structure == BekkStructure.Scalar,
         (ModelType.Ogarch, ModelType.Ogarch) or (ModelType.Gogarch, ModelType.Gogarch) => true,
         _ => IsConditionalCorrelation && small.IsConditionalCorrelation &&
             (!small.HasMovingCorrelation || (_model.Type == ModelType.Cdcc) == (small._model.Type == ModelType.Cdcc)),

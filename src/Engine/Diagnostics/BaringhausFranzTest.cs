@@ -17,7 +17,9 @@ internal static class BaringhausFranzTest
     private const int Replications = 999;
     private const int RowsInCache = 32;
 
-    /// <summary>The test on z[t][asset]. The cost grows with the square of the periods, so a long sample is thinned evenly.</summary>
+    /// <summary>
+    /// The test on z[t][asset]. The cost grows with the square of the periods, so a long sample is thinned evenly.
+    /// </summary>
     public static TestResult Of(double[][] shocks, Distribution distribution, RandomSource random, RunOptions run)
     {
         if (shocks.Length < LeastPeriods)
@@ -39,7 +41,8 @@ internal static class BaringhausFranzTest
             row = Array.ConvertAll(x, _ => (2f * random.Index(2)) - 1);
         }
 
-        var blocks = run.Map((x.Length + RowsInCache - 1) / RowsInCache, block => SumsBelowDiagonal(x, y, block * RowsInCache, signs));
+        var blocks =
+            run.Map((x.Length + RowsInCache - 1) / RowsInCache, block => SumsBelowDiagonal(x, y, block * RowsInCache, signs));
         var observed = blocks.Sum(block => block.Observed);
         var asLarge = Enumerable.Range(0, Replications).Count(draw => blocks.Sum(block => block.Signed[draw]) >= observed);
         var diagonal = x.Zip(y, Distance).Sum();
@@ -50,7 +53,10 @@ internal static class BaringhausFranzTest
         };
     }
 
-    /// <summary>Σ h(i, j) over j &lt; i for one block of rows, as it is and under each set of signs. Single precision ranks those well enough.</summary>
+    /// <summary>
+    /// Σ h(i, j) over j &lt; i for one block of rows, as it is and under each set of signs. Single precision ranks those well
+    /// enough.
+    /// </summary>
     private static (double Observed, double[] Signed) SumsBelowDiagonal(double[][] x, double[][] y, int first, float[][] signs)
     {
         var observed = 0.0;

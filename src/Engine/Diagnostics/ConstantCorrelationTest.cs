@@ -34,7 +34,8 @@ internal static class ConstantCorrelationTest
         }
 
         var inverseRoot = Matrices.SecondMoment(
-            Matrices.Create(values.Length, values.Length, (i, k) => vectors[k][i] * Math.Sqrt(values.Length / Math.Sqrt(values[k]))));
+            Matrices.Create(
+                values.Length, values.Length, (i, k) => vectors[k][i] * Math.Sqrt(values.Length / Math.Sqrt(values[k]))));
         var rows = Matrices.Transpose(scaled);
         var u = run.Map(rows.Length, t => Matrices.Multiply(inverseRoot, rows[t]));
         var regression = new Regression(StackedCrossProducts(u, lags, run.Quiet()));

@@ -45,5 +45,6 @@ internal static class CrossProductTests
         };
     }
 
-    private static PairTest[] Worst(IEnumerable<PairTest> tests) => [.. tests.OrderByDescending(test => test.Statistic).Take(MostListed)];
+    private static PairTest[] Worst(IEnumerable<PairTest> tests) =>
+        [.. tests.OrderByDescending(test => test.Statistic).Take(MostListed)];
 }

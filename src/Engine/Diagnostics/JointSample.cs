@@ -9,10 +9,12 @@ internal static class JointSample
     public const double MostWork = 3e10;
 
     /// <summary>A reason where the series[asset][t] are too short to be whitened by their own covariance and then lagged.</summary>
-    public static TestResult? TooShort(double[][] series, int lags) => 2 * (series.Length + lags + 1) is var least && series[0].Length < least
-        ? TestResults.Undefined(
-            $"With {series.Length} assets and {lags} lags it needs {least} periods that all assets have; there are {series[0].Length}.")
-        : null;
+    public static TestResult? TooShort(double[][] series, int lags)
+    {
+        var (assets, periods, least) = (series.Length, series[0].Length, 2 * (series.Length + lags + 1));
+        return periods >= least ? null : TestResults.Undefined(
+            $"With {assets} assets and {lags} lags it needs {least} periods that all assets have; there are {periods}.");
+    }
 
     /// <summary>The cost of a product for every pair of series, period and lag.</summary>
     public static double PairwiseWork(double[][] series, int lags) => Math.Pow(series.Length, 2) * series[0].Length * (lags + 1);

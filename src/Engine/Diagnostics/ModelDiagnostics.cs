@@ -20,7 +20,8 @@ public static class ModelDiagnostics
         var data = fitted.Data ?? throw NoSample();
         if (lags >= data.Periods)
         {
-            throw DccException.Uncomputable("tooFewPeriods", $"'lags' is {lags}, but there are only {data.Periods} periods. Use fewer.", "lags");
+            throw DccException.Uncomputable(
+                "tooFewPeriods", $"'lags' is {lags}, but there are only {data.Periods} periods. Use fewer.", "lags");
         }
 
         var residuals = fitted.Residuals();
@@ -89,9 +90,10 @@ public static class ModelDiagnostics
     private static IEnumerable<Warning> Doubts(ReturnPanel data) => data.HasGaps
         ? [new Warning(
             "periodsSkipped",
-            "Each asset's tests leave out its gaps, and the joint tests every period with a gap. The other periods count as adjacent.")]
+            "Each asset's tests leave out its gaps, and the joint tests every period with a gap. The rest count as adjacent.")]
         : [];
 
     private static DccException NoSample() => DccException.Malformed(
-        "stateNotAllowed", "Diagnostics need the whole sample, which a state does not hold. Send the data and 'model' instead.", "state");
+        "stateNotAllowed", "Diagnostics need the whole sample, which a state does not hold. Send the data and 'model' instead.",
+        "state");
 }

@@ -32,12 +32,12 @@ internal static class PortmanteauTest
             Math.Pow(Matrices.Dot(white[i].AsSpan(lag), other.AsSpan(..^lag)), 2) / (other.Length - lag))));
         var (statistic, degrees) = (terms.Sum(), series.Length * series.Length * lags);
         var inflation = VarianceInflation(rows);
-        return (
-            TestResults.ChiSquare(statistic, degrees),
-            new TestResult { Statistic = statistic, PValue = TestResults.ChiSquareTail(statistic / inflation, degrees / inflation) });
+        var robust = TestResults.ChiSquareTail(statistic / inflation, degrees / inflation);
+        return (TestResults.ChiSquare(statistic, degrees), new TestResult { Statistic = statistic, PValue = robust });
     }
 
-    private static (TestResult, TestResult) Undefined(string reason) => (TestResults.Undefined(reason), TestResults.Undefined(reason));
+    private static (TestResult, TestResult) Undefined(string reason) =>
+        (TestResults.Undefined(reason), TestResults.Undefined(reason));
 
     /// <summary>
     /// Two outliers that happen to lie a lag apart add ‖x(t)‖² ‖x(t − l)‖²/T to the statistic. The variance of those terms,

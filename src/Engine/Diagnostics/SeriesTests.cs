@@ -6,7 +6,8 @@ namespace DccService.Engine.Diagnostics;
 /// <summary>Tests of one series without gaps, which has been scaled to mean 0 and variance 1.</summary>
 internal static class SeriesTests
 {
-    private static readonly TestResult Degenerate = TestResults.Undefined("The series is too regular for this test to have a value.");
+    private static readonly TestResult Degenerate =
+        TestResults.Undefined("The series is too regular for this test to have a value.");
 
     public static TestResult JarqueBera(double skewness, double kurtosis, int periods) =>
         TestResults.ChiSquare(periods / 6.0 * ((skewness * skewness) + ((kurtosis - 3) * (kurtosis - 3) / 4)), 2);
@@ -14,7 +15,8 @@ internal static class SeriesTests
     public static TestResult LjungBox(double[] autocorrelations, int periods) => autocorrelations.Length == 0
         ? Degenerate
         : TestResults.ChiSquare(
-            periods * (periods + 2.0) * autocorrelations.Select((rho, k) => rho * rho / (periods - k - 1)).Sum(), autocorrelations.Length);
+            periods * (periods + 2.0) * autocorrelations.Select((rho, k) => rho * rho / (periods - k - 1)).Sum(),
+            autocorrelations.Length);
 
     public static TestResult ArchLm(double[] squares, int lags) => squares.Length < (2 * lags) + 2
         ? TooShort((2 * lags) + 2)
@@ -56,7 +58,9 @@ internal static class SeriesTests
         return TestResults.TwoSidedNormal((rises - ((x.Length - 1.0) / 2)) / Math.Sqrt((x.Length + 1.0) / 12));
     }
 
-    /// <summary>MacKinnon's (1994) response surface for a regression with a constant. Its polynomials turn back outside the range.</summary>
+    /// <summary>
+    /// MacKinnon's (1994) response surface for a regression with a constant. Its polynomials turn back outside the range.
+    /// </summary>
     private static double MacKinnon(double t) => t switch
     {
         < -18.83 => 0,

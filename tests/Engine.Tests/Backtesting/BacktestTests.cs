@@ -50,7 +50,8 @@ public class BacktestTests
         var fitted = FittedModel.Estimate(Indices.Slice(30, 400), Models[model]);
         foreach (var (period, forecaster) in new[] { (30, fitted), (45, fitted.Update(Indices.Slice(430, 15))) })
         {
-            var risk = forecaster.Risk(new RiskRequest { Confidence = [0.95], Portfolios = portfolios }).Portfolios[0].Steps[0].Bands[0];
+            var risk =
+                forecaster.Risk(new RiskRequest { Confidence = [0.95], Portfolios = portfolios }).Portfolios[0].Steps[0].Bands[0];
             Assert.Equal(1, Band(answer).Lower[period]!.Value / risk.Lower, 1e-4);
             Assert.Equal(1, Band(answer).Upper[period]!.Value / risk.Upper, 1e-4);
             Assert.Equal(1, Band(answer).ExpectedShortfall[period]!.Value / risk.ExpectedShortfall, 1e-4);
@@ -74,7 +75,8 @@ public class BacktestTests
     [InlineData(400, 25, WindowType.Expanding, 60, 3, 450)]
     [InlineData(400, 0, WindowType.Expanding, 60, 1, 400)]
     [InlineData(459, int.MaxValue, WindowType.Rolling, 1, 1, 459)]
-    public void The_windows_follow_the_request(int? window, int? refitEvery, WindowType type, int periods, int refits, int lastWindow)
+    public void The_windows_follow_the_request(
+        int? window, int? refitEvery, WindowType type, int periods, int refits, int lastWindow)
     {
         var answer = Indices.Backtest(new() { Model = Models["ewma"], Window = window, RefitEvery = refitEvery, WindowType = type });
         Assert.Equal((periods, refits, lastWindow), (answer.Periods, answer.Refits, answer.Fit.Observations));
@@ -92,13 +94,16 @@ public class BacktestTests
             var r = Vector<double>.Build.DenseOfEnumerable(seen.Select(i => data.Columns[i][t]));
             var h = Matrix<double>.Build.Dense(r.Count, r.Count, (i, j) => window.Column(seen[i]) * window.Column(seen[j]) / 400);
             var qlike = Math.Log(h.Determinant()) + (r * h.Solve(r));
-            return (Qlike: qlike, Log: -(qlike + (r.Count * Math.Log(2 * Math.PI))) / 2, Return: h.Solve(r).Sum() / h.Inverse().RowSums().Sum());
+            var realised = h.Solve(r).Sum() / h.Inverse().RowSums().Sum();
+            return (Qlike: qlike, Log: -(qlike + (r.Count * Math.Log(2 * Math.PI))) / 2, Return: realised);
         }).ToList();
 
-        var scores = data.Backtest(Usual with { Model = new() { Type = ModelType.Sample, Mean = MeanType.Zero }, RefitEvery = 0 }).Scores;
+        var scores =
+            data.Backtest(Usual with { Model = new() { Type = ModelType.Sample, Mean = MeanType.Zero }, RefitEvery = 0 }).Scores;
         Assert.Equal(periods.Average(period => period.Qlike), scores.Qlike!.Value, 1e-9);
         Assert.Equal(periods.Average(period => period.Log), scores.LogScore!.Value, 1e-9);
-        Assert.Equal(periods.Select(period => period.Return).PopulationStandardDeviation(), scores.MinimumVarianceVolatility!.Value, 1e-12);
+        Assert.Equal(
+            periods.Select(period => period.Return).PopulationStandardDeviation(), scores.MinimumVarianceVolatility!.Value, 1e-12);
     }
 
     [Fact]
@@ -121,7 +126,8 @@ public class BacktestTests
     public void Forecasts_begin_once_a_late_listing_can_be_fitted_and_gaps_cost_only_its_holders()
     {
         var data = Indices.With((asset, t, value) => asset == 2 && (t < 210 || t == 450) ? double.NaN : value);
-        var answer = data.Backtest(Usual with { Window = 200, RefitEvery = 130, Portfolios = [new(), new() { Weights = [1, 1, 0] }] });
+        var answer =
+            data.Backtest(Usual with { Window = 200, RefitEvery = 130, Portfolios = [new(), new() { Weights = [1, 1, 0] }] });
         Assert.Equal(0, Assert.Single(answer.FailedRefits).Period);
         Assert.Equal(Enumerable.Range(0, 260).Select(t => t >= 130), Band(answer).Lower.Select(lower => lower is not null));
         Assert.Equal([129, 130], answer.Portfolios.Select(portfolio => portfolio.Bands[0].LowerTests.Periods));
@@ -177,11 +183,14 @@ public class BacktestTests
     {
         (BacktestRequest Request, string Field)[] cases =
         [
-            (Usual with { Window = 460 }, "window"), (Usual with { Window = 0 }, "window"), (Usual with { RefitEvery = -1 }, "refitEvery"),
-            (Usual with { State = "x" }, "state"), (Usual with { Confidence = [99] }, "confidence"), (Usual with { Weights = [1] }, "weights"),
+            (Usual with { Window = 460 }, "window"), (Usual with { Window = 0 }, "window"),
+            (Usual with { RefitEvery = -1 }, "refitEvery"),
+            (Usual with { State = "x" }, "state"), (Usual with { Confidence = [99] }, "confidence"),
+            (Usual with { Weights = [1] }, "weights"),
             (Usual with { Model = new() { Decay = 0.9 } }, "model.decay"),
         ];
-        Assert.All(cases, fault => Assert.Equal(fault.Field, Assert.Throws<DccException>(() => Indices.Backtest(fault.Request)).Field));
+        Assert.All(
+            cases, fault => Assert.Equal(fault.Field, Assert.Throws<DccException>(() => Indices.Backtest(fault.Request)).Field));
         Assert.Contains("No window", Assert.Throws<DccException>(() => Indices.Backtest(Usual with { Window = 3 })).Message);
     }
 

@@ -45,7 +45,8 @@ public class ValueAtRiskTests
     {
         var request = Forecasts(new RandomSource(1), 400);
         var hits = request.Returns!.Zip(request.ValueAtRisk!, (value, limit) => (value < -limit ? 1 : 0) - 0.05).ToArray();
-        var x = Matrix<double>.Build.Dense(396, 6, (t, k) => k == 0 ? 1 : k == 5 ? request.ValueAtRisk![t + 4]!.Value : hits[t + 4 - k]);
+        var x = Matrix<double>.Build.Dense(
+            396, 6, (t, k) => k == 0 ? 1 : k == 5 ? request.ValueAtRisk![t + 4]!.Value : hits[t + 4 - k]);
         var fitted = x * x.QR().Solve(Vector<double>.Build.Dense(hits[4..]));
 
         var test = ValueAtRisk.Test(request).DynamicQuantile;
@@ -78,7 +79,8 @@ public class ValueAtRiskTests
         var samples = Samples(600, random =>
         {
             bool[] hits = [.. random.Normals(3000).Select(z => z > Quantile)];
-            var (kupiec, independence) = (CoverageTests.Kupiec(hits.Count(hit => hit), 3000, 0.05), CoverageTests.Independence(hits));
+            var (kupiec, independence) =
+                (CoverageTests.Kupiec(hits.Count(hit => hit), 3000, 0.05), CoverageTests.Independence(hits));
             var dynamic = CoverageTests.DynamicQuantile(hits, random.Normals(3000), 0.05);
             return new[] { kupiec, independence, CoverageTests.ConditionalCoverage(kupiec, independence), dynamic };
         });
@@ -107,7 +109,8 @@ public class ValueAtRiskTests
     {
         var random = new RandomSource(3);
         var request = Forecasts(random, 2000);
-        var tests = ValueAtRisk.Test(request with { Returns = [.. request.Returns!.Select((value, t) => t % 200 < 30 ? 4 * value : value)] });
+        var tests = ValueAtRisk.Test(
+            request with { Returns = [.. request.Returns!.Select((value, t) => t % 200 < 30 ? 4 * value : value)] });
         Assert.All(All(tests), AssertRejects);
         Assert.Equal(TrafficLight.Red, tests.TrafficLight);
     }
@@ -127,14 +130,16 @@ public class ValueAtRiskTests
     [InlineData(250)]
     public void Every_pattern_of_violations_gives_a_finite_statistic_or_a_reason(int periods)
     {
-        Func<int, bool>[] patterns = [_ => false, _ => true, t => t == 0, t => t == periods - 1, t => t % 2 == 0, t => t > 0, t => t % 20 == 7];
+        Func<int, bool>[] patterns =
+            [_ => false, _ => true, t => t == 0, t => t == periods - 1, t => t % 2 == 0, t => t > 0, t => t % 20 == 7];
         Assert.All(patterns.SelectMany(pattern => All(ValueAtRisk.Test(Hits(periods, pattern)))), AssertFiniteOrExplained);
     }
 
     [Fact]
     public void A_loss_equal_to_the_value_at_risk_is_no_violation_and_gaps_are_left_out()
     {
-        var tests = ValueAtRisk.Test(new VarTestsRequest { Returns = [-1, -1.5, null, -3], ValueAtRisk = [1, 1, 1, null], Confidence = 0.9 });
+        var tests = ValueAtRisk.Test(
+            new VarTestsRequest { Returns = [-1, -1.5, null, -3], ValueAtRisk = [1, 1, 1, null], Confidence = 0.9 });
         Assert.Equal((2, 1, 0.2), (tests.Periods, tests.Violations, tests.Expected));
         Assert.Equal(["periodsSkipped", "fewViolationsExpected"], tests.Warnings.Select(warning => warning.Code));
     }

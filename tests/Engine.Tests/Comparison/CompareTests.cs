@@ -37,7 +37,8 @@ public class CompareTests
         var answer = Indices.Compare(new CompareRequest { Models = asked, MaxOrder = 2 });
         Assert.Equal(
             [null, (1, 1), (2, 1), (1, 2), (2, 2)],
-            answer.Models.Select(model => model.Fit!.Model.VarianceOrder is { } order ? (order.Arch, order.Garch) : default((int, int)?)));
+            answer.Models.Select(
+                model => model.Fit!.Model.VarianceOrder is { } order ? (order.Arch, order.Garch) : default((int, int)?)));
         Assert.Equal(
             [(1, 2), (1, 3), (1, 4), (2, 4), (3, 4)],
             answer.LikelihoodRatios.Where(test => test.Restricted > 0).Select(test => (test.Restricted, test.Unrestricted)));
@@ -52,7 +53,8 @@ public class CompareTests
         Assert.Contains("factors", answer.Models[0].Error);
         Assert.Equal("modelFailed", Assert.Single(answer.Warnings).Code);
         Assert.Equal((1, 2), answer.DieboldMariano!.Select(test => (test.First, test.Second)).Single());
-        Assert.Contains("No model", Assert.Throws<DccException>(() => Indices.Compare(new CompareRequest { Models = [faulty] })).Message);
+        Assert.Contains(
+            "No model", Assert.Throws<DccException>(() => Indices.Compare(new CompareRequest { Models = [faulty] })).Message);
     }
 
     [Fact]
@@ -65,7 +67,8 @@ public class CompareTests
         Assert.True(answer.DieboldMariano![0] is { First: 0, Second: 1, Statistic: < 0, PValue: < 0.1 });
         Assert.Contains("same forecasts", answer.DieboldMariano[1].Reason);
         Assert.Equal([false, true, false], answer.Models.Select(model => model.ConfidenceSetPValue < 0.1));
-        Assert.Equal(JsonSerializer.Serialize(answer), JsonSerializer.Serialize(Indices.Compare(request, new RunOptions { MaxThreads = 1 })));
+        var onOneThread = Indices.Compare(request, new RunOptions { MaxThreads = 1 });
+        Assert.Equal(JsonSerializer.Serialize(answer), JsonSerializer.Serialize(onOneThread));
     }
 
     [Fact]
@@ -80,7 +83,9 @@ public class CompareTests
     public void One_asset_compares_its_variance_models()
     {
         var answer = SamplePanel.Last(700, assets: 1).Compare(new CompareRequest { Include = [AnswerPart.Path] });
-        Assert.Equal([(1, 2, 1), (1, 3, 2), (2, 3, 1)], answer.LikelihoodRatios.Select(t => (t.Restricted, t.Unrestricted, t.DegreesOfFreedom)));
+        Assert.Equal(
+            [(1, 2, 1), (1, 3, 2), (2, 3, 1)],
+            answer.LikelihoodRatios.Select(t => (t.Restricted, t.Unrestricted, t.DegreesOfFreedom)));
         Assert.All(answer.Models, model => Assert.Null(model.CorrelationPath));
     }
 
@@ -90,8 +95,10 @@ public class CompareTests
         (CompareRequest Request, string Field)[] cases =
         [
             (new() { Models = [] }, "models"), (new() { Models = [null!] }, "models"), (new() { MaxOrder = 6 }, "maxOrder"),
-            (new() { Backtest = new() { Window = 700 } }, "backtest.window"), (new() { Backtest = new() { RefitEvery = -1 } }, "backtest.refitEvery"),
+            (new() { Backtest = new() { Window = 700 } }, "backtest.window"),
+            (new() { Backtest = new() { RefitEvery = -1 } }, "backtest.refitEvery"),
         ];
-        Assert.All(cases, fault => Assert.Equal(fault.Field, Assert.Throws<DccException>(() => Indices.Compare(fault.Request)).Field));
+        Assert.All(
+            cases, fault => Assert.Equal(fault.Field, Assert.Throws<DccException>(() => Indices.Compare(fault.Request)).Field));
     }
 }

@@ -24,13 +24,15 @@ public class LossTestsTests
 
     [Fact]
     public void The_confidence_set_keeps_all_of_equally_good_models_at_its_nominal_rate() => AssertNominalSize(Samples(
-        200, random => (double?)ModelConfidenceSet.PValues([Losses(random, 300), Losses(random, 300), Losses(random, 300)], 1, Run).Min()));
+        200, random =>
+            (double?)ModelConfidenceSet.PValues([Losses(random, 300), Losses(random, 300), Losses(random, 300)], 1, Run).Min()));
 
     [Fact]
     public void The_confidence_set_drops_the_worse_models_in_order()
     {
         var random = new RandomSource(2);
-        double[][] losses = [Losses(random, 1000, excess: 1), Losses(random, 1000), Losses(random, 1000, excess: 0.3), Losses(random, 1000)];
+        double[][] losses =
+            [Losses(random, 1000, excess: 1), Losses(random, 1000), Losses(random, 1000, excess: 0.3), Losses(random, 1000)];
         var pValues = ModelConfidenceSet.PValues(losses, 1, Run);
         Assert.InRange(pValues[2], pValues[0], 0.01);
         Assert.InRange(Math.Min(pValues[1], pValues[3]), 0.1, 1);

@@ -10,7 +10,8 @@ public class NestingTests
 {
     private static readonly ReturnPanel Pair = SamplePanel.Last(300, assets: 2);
     private static readonly ConcurrentDictionary<string, Fit> Fits = new();
-    private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web) { Converters = { new JsonStringEnumConverter() } };
+    private static readonly JsonSerializerOptions Json =
+        new(JsonSerializerDefaults.Web) { Converters = { new JsonStringEnumConverter() } };
 
     [Theory]
     [InlineData("'mean':'zero'", "", 2, false)]
@@ -95,7 +96,8 @@ public class NestingTests
     [Fact]
     public void A_negative_ratio_has_a_p_value_of_one()
     {
-        var test = Assert.Single(LikelihoodRatios.Of([Fit("") with { LogLikelihood = 5 }, Fit("'variance':'gjr'") with { LogLikelihood = 4 }]));
+        var test = Assert.Single(
+            LikelihoodRatios.Of([Fit("") with { LogLikelihood = 5 }, Fit("'variance':'gjr'") with { LogLikelihood = 4 }]));
         Assert.Equal((-2, 1), (test.Statistic, test.PValue));
     }
 

@@ -39,7 +39,8 @@ public class JointTests
         var series = Correlated(new RandomSource(2), 3, 80, _ => 0.5);
         var x = Matrix<double>.Build.DenseOfRowArrays(series.Select(values => Series.Demeaned(values)));
         Matrix<double> C(int lag) => x.SubMatrix(0, 3, lag, 80 - lag) * x.SubMatrix(0, 3, 0, 80 - lag).Transpose() / 80;
-        var expected = Enumerable.Range(1, 4).Sum(l => 6400 * (C(l).Transpose() * C(0).Inverse() * C(l) * C(0).Inverse()).Trace() / (80 - l));
+        var expected =
+            Enumerable.Range(1, 4).Sum(l => 6400 * (C(l).Transpose() * C(0).Inverse() * C(l) * C(0).Inverse()).Trace() / (80 - l));
 
         var test = PortmanteauTest.Of(series, 4, Run).Plain;
         Assert.Equal(expected, test.Statistic!.Value, 1e-9);
@@ -51,7 +52,8 @@ public class JointTests
     {
         var random = new RandomSource(3);
         var (x, y) = (random.Normals(70, 3), random.Normals(70, 3));
-        static double Mean(double[][] from, double[][] to) => from.Average(a => to.Average(b => MathNet.Numerics.Distance.Euclidean(a, b)));
+        static double Mean(double[][] from, double[][] to) =>
+            from.Average(a => to.Average(b => MathNet.Numerics.Distance.Euclidean(a, b)));
         var expected = 70 / 2.0 * (Mean(x, y) - (Mean(x, x) / 2) - (Mean(y, y) / 2));
         Assert.Equal(expected, BaringhausFranzTest.Of(x, y, random, Run).Statistic!.Value, 1e-10);
     }
@@ -61,8 +63,10 @@ public class JointTests
     [InlineData(40, 500, 100)]
     public void The_constant_correlation_test_has_about_its_nominal_size(int assets, int periods, int samples)
     {
-        // R̄ is estimated, which all but zeroes the constant: the statistic is nearer χ²(10), and passes χ²(11)'s 90% point 7% of the time.
-        var pValues = Samples(samples, random => ConstantCorrelationTest.Of(Correlated(random, assets, periods, _ => 0.4), 10, Run).PValue);
+        // R̄ is estimated, which all but zeroes the constant: the statistic is nearer χ²(10), and passes χ²(11)'s 90% point 7%
+        // of the time.
+        var pValues =
+            Samples(samples, random => ConstantCorrelationTest.Of(Correlated(random, assets, periods, _ => 0.4), 10, Run).PValue);
         AssertNominalSize(pValues, 0.07);
     }
 
@@ -104,7 +108,8 @@ public class JointTests
         Assert.Equal(("a", "b", true), (worst.First, worst.Second, worst.PValue < 0.001));
 
         var leader = random.Normals(501);
-        AssertRejects(PortmanteauTest.Of([leader[1..], [.. leader[..^1].Select(last => (0.4 * last) + random.Normal())]], 5, Run).Plain);
+        AssertRejects(
+            PortmanteauTest.Of([leader[1..], [.. leader[..^1].Select(last => (0.4 * last) + random.Normal())]], 5, Run).Plain);
 
         var heavy = Matrices.Create(500, 2, (_, _) => random.Normal() * random.Normal());
         AssertRejects(BaringhausFranzTest.Of(heavy, new Normal(2), random, Run));
@@ -113,7 +118,8 @@ public class JointTests
     [Fact]
     public void Many_pairs_are_summarised_by_the_worst()
     {
-        var summary = CrossProductTests.Of(new RandomSource(5).Normals(40, 600), [.. Enumerable.Range(0, 40).Select(i => $"{i}")], 5, Run);
+        var summary =
+            CrossProductTests.Of(new RandomSource(5).Normals(40, 600), [.. Enumerable.Range(0, 40).Select(i => $"{i}")], 5, Run);
         Assert.Equal((780, 45), (summary.Tested, summary.Pairs.Count));
         Assert.InRange(summary.Rejected, 20, 60);
         Assert.Equal(summary.Pairs.OrderBy(pair => pair.PValue), summary.Pairs);
@@ -135,6 +141,7 @@ public class JointTests
     private static double[][] Correlated(RandomSource random, int assets, int periods, Func<int, double> correlation)
     {
         var common = random.Normals(periods);
-        return Matrices.Create(assets, periods, (_, t) => (Math.Sqrt(correlation(t)) * common[t]) + (Math.Sqrt(1 - correlation(t)) * random.Normal()));
+        return Matrices.Create(
+            assets, periods, (_, t) => (Math.Sqrt(correlation(t)) * common[t]) + (Math.Sqrt(1 - correlation(t)) * random.Normal()));
     }
 }

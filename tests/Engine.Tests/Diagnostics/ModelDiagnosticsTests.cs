@@ -27,7 +27,11 @@ public class ModelDiagnosticsTests
     public void Heavy_tails_fail_the_normal_and_pass_the_t()
     {
         var random = new RandomSource(1);
-        double[][] rows = [.. random.Normals(1500, 2).Select(z => (z, Scale: Math.Sqrt(random.Gamma(2)))).Select(t => t.z.Select(x => x / t.Scale).ToArray())];
+        var rows = Array.ConvertAll(random.Normals(1500, 2), z =>
+        {
+            var scale = Math.Sqrt(random.Gamma(2));
+            return Array.ConvertAll(z, entry => entry / scale);
+        });
         var data = ReturnPanel.FromReturns(["a", "b"], rows);
         var (normal, heavy) = (Diagnose(data, new()), Diagnose(data, new() { Distribution = DistributionType.StudentT }));
         AssertRejects(normal.Joint.BaringhausFranz);
@@ -81,7 +85,8 @@ public class ModelDiagnosticsTests
     public void Lags_out_of_range_and_a_model_without_its_sample_are_refused()
     {
         var fitted = FittedModel.Estimate(Indices.Slice(0, 200));
-        Assert.All([0, 200, 251], lags => Assert.Equal("lags", Assert.Throws<DccException>(() => fitted.Diagnose(new() { Lags = lags })).Field));
+        Assert.All([0, 200, 251], lags => Assert.Equal(
+            "lags", Assert.Throws<DccException>(() => fitted.Diagnose(new() { Lags = lags })).Field));
         Assert.Equal("state", Assert.Throws<DccException>(() => FittedModel.FromState(fitted.SaveState()).Diagnose(new())).Field);
     }
 

@@ -13,7 +13,8 @@ public class SeriesSummaryTests
         // R's lm and Box.test on x <- sin((1:200)^2) * (1 + (1:200) %% 7 / 4), at 3 lags.
         var summary = Summary([.. Enumerable.Range(1, 200).Select(t => Math.Sin(t * t) * (1 + (t % 7 / 4.0)))], 3);
         double[] expected = [9.449020, -6.237823, 8.793860, 1.906919, 8.654771, 3.126481];
-        TestResult[] tests = [summary.JarqueBera, summary.Adf, summary.ArchLm, summary.LjungBox, summary.LjungBoxSquared, summary.SignBias];
+        TestResult[] tests =
+            [summary.JarqueBera, summary.Adf, summary.ArchLm, summary.LjungBox, summary.LjungBoxSquared, summary.SignBias];
         Assert.Equal(expected, tests.Select(test => Math.Round(test.Statistic!.Value, 6)));
     }
 
@@ -60,7 +61,9 @@ public class SeriesSummaryTests
         Assert.InRange(summary.Qq.Sample.Count, 100, 120);
         Assert.Equal((series.Min() - summary.Mean) / summary.StandardDeviation, summary.Qq.Sample[0], 1e-12);
         Assert.Equal((series.Max() - summary.Mean) / summary.StandardDeviation, summary.Qq.Sample[^1], 1e-12);
-        Assert.All(summary.Qq.Theoretical.Zip(summary.Qq.Sample).Skip(20).SkipLast(20), point => Assert.Equal(point.First, point.Second, 0.08));
+        Assert.All(
+            summary.Qq.Theoretical.Zip(summary.Qq.Sample).Skip(20).SkipLast(20),
+            point => Assert.Equal(point.First, point.Second, 0.08));
     }
 
     [Fact]
@@ -71,7 +74,8 @@ public class SeriesSummaryTests
             [1, 2, 4], [.. Enumerable.Range(0, 100).Select(t => t % 2 * 0.1)], [.. Enumerable.Range(0, 100).Select(t => t * 0.1)],
             [.. Enumerable.Range(0, 100).Select(t => t == 99 ? 1.0 : 0)], [1, double.NaN, 3, 2, double.NaN, 5, 0, 7],
         ];
-        Assert.All(series.Select(values => Summary(values)).SelectMany(all => NullOfNoise(all).Append(all.Adf)), AssertFiniteOrExplained);
+        Assert.All(
+            series.Select(values => Summary(values)).SelectMany(all => NullOfNoise(all).Append(all.Adf)), AssertFiniteOrExplained);
     }
 
     private static TestResult[] NullOfNoise(SeriesDiagnostics all) =>

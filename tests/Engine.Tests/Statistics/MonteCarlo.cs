@@ -7,7 +7,8 @@ internal static class MonteCarlo
 {
     public const double Level = 0.1;
 
-    public static double[] Normals(this RandomSource random, int count) => [.. Enumerable.Range(0, count).Select(_ => random.Normal())];
+    public static double[] Normals(this RandomSource random, int count) =>
+        [.. Enumerable.Range(0, count).Select(_ => random.Normal())];
 
     public static double[][] Normals(this RandomSource random, int rows, int columns) =>
         Matrices.Create(rows, columns, (_, _) => random.Normal());

@@ -22,7 +22,8 @@ internal sealed class BacktestOperation : PanelOperation<BacktestRequest, Backte
     {
         var schedule = new RefitSchedule(panel, request.Window, request.WindowType, request.RefitEvery);
         var perPortfolio = (schedule.Periods * (1 + (3.0 * Confidences.Resolve(request.Confidence).Length))) + panel.Assets.Count;
-        call.Limits.CheckValuesOut((request.Portfolios?.Count ?? 1) * perPortfolio, "portfolios × confidences × 3 × periods", "portfolios");
+        call.Limits.CheckValuesOut(
+            (request.Portfolios?.Count ?? 1) * perPortfolio, "portfolios × confidences × 3 × periods", "portfolios");
         call.Limits.CheckPath(request.Include, schedule.LastLength, panel.Assets.Count);
         var (answer, lastFit) = Backtests.Run(panel, request, call.Run);
         return FitFields.WithParts(answer, lastFit, request);

@@ -36,7 +36,8 @@ internal sealed class CompareOperation : PanelOperation<CompareRequest, CompareA
 
         if (request.Include?.Contains(AnswerPart.State) == true)
         {
-            call.Limits.CheckValuesOut(models * panel.Assets.Count * panel.Assets.Count, "models × assets² in the states", "include");
+            call.Limits.CheckValuesOut(
+                models * panel.Assets.Count * panel.Assets.Count, "models × assets² in the states", "include");
         }
 
         return panel.Compare(request, call.Run);

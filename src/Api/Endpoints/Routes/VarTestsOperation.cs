@@ -50,13 +50,18 @@ internal sealed class VarTestsOperation : Operation<VarTestsRequest, VarTests>
 
         if ((request.Returns ?? request.ValueAtRisk ?? request.ExpectedShortfall) is not null)
         {
-            throw DccException.Malformed("conflictingData", "The series come both in a file and as fields. Send them one way.", "returns");
+            throw DccException.Malformed(
+                "conflictingData", "The series come both in a file and as fields. Send them one way.", "returns");
         }
 
         var (columns, warnings) = PanelReader.Columns(call, ["returns", "valueAtRisk"], ["expectedShortfall"], request.Data);
-        var tests = ValueAtRisk.Test(
-            request with { Returns = Column("returns"), ValueAtRisk = Column("valueAtRisk"), ExpectedShortfall = Column("expectedShortfall") },
-            call.Run);
+        var filled = request with
+        {
+            Returns = Column("returns"),
+            ValueAtRisk = Column("valueAtRisk"),
+            ExpectedShortfall = Column("expectedShortfall"),
+        };
+        var tests = ValueAtRisk.Test(filled, call.Run);
         return tests with { Warnings = [.. warnings, .. tests.Warnings] };
 
         double?[]? Column(string name) => columns.TryGetValue(name, out var values) ? [.. values] : null;
