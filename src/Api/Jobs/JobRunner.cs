@@ -22,8 +22,7 @@ internal sealed class JobRunner(IJobStore store, WorkerPool pool, OperationRunne
     /// <param name="handBack">Stops the work and returns the job to the queue.</param>
     public async Task RunAsync(JobAttempt attempt, Task turn, CancellationToken handBack)
     {
-        using var activity = Telemetry.Traces.StartActivity("job", ActivityKind.Consumer, attempt.Job.TraceParent);
-        activity?.SetTag("dcc.job.id", attempt.Job.Id);
+        using var activity = ContinueTrace(attempt.Job).SetTag("dcc.job.id", attempt.Job.Id);
         using var scope = logger.BeginScope(new Dictionary<string, object> { ["JobId"] = attempt.Job.Id });
         try
         {
@@ -43,6 +42,11 @@ internal sealed class JobRunner(IJobStore store, WorkerPool pool, OperationRunne
             logger.Fault(exception);
         }
     }
+
+    /// <summary>The source makes no span unless traces are exported, but the log wants the trace id either way.</summary>
+    private static Activity ContinueTrace(JobRecord job) =>
+        Telemetry.Traces.StartActivity("job", ActivityKind.Consumer, job.TraceParent)
+        ?? (job.TraceParent is null ? new Activity("job") : new Activity("job").SetParentId(job.TraceParent)).Start();
 
     /// <returns>False if the work was stopped: by shutdown, by cancellation, or because another worker has the job.</returns>
     private async Task<bool> TryWorkAsync(JobAttempt attempt, Task turn, CancellationToken handBack)

@@ -1,0 +1,19 @@
+BEGIN TRANSACTION;
+CREATE TABLE jobs (id TEXT PRIMARY KEY, revision INTEGER NOT NULL, record TEXT NOT NULL) STRICT;
+INSERT INTO "jobs" VALUES('e8cfd18432297a9d0b56df9a54bbcb17',-6324509258059977655,'{"format":1,"id":"e8cfd18432297a9d0b56df9a54bbcb17","client":"anonymous","route":"forecast","fingerprint":"9abf6c834edad375e616a55f89babf13fd3200cca854d142313baa5b844197de","requestFile":"1797871229-f1aa61f07cc14397bf9247645d753ccd","createdAt":"2026-12-21T16:40:29.4060088+00:00","traceParent":"00-27aab26afd814f19ff381dde383f6bc9-f453da9239af77d5-02","status":"succeeded","progress":1,"attempts":1,"holder":"77bc95f0bb754402a0d31aa763091659","startedAt":"2026-12-21T16:40:30.1189295+00:00","finishedAt":"2026-12-21T16:40:32.6536367+00:00","resultFile":"1797871232-177080f843ee4ceab3538267bdb27dcb"}');
+INSERT INTO "jobs" VALUES('a11ae6c8ea8e0281316f667c713e2399',2768300313213282619,'{"format":1,"id":"a11ae6c8ea8e0281316f667c713e2399","client":"anonymous","route":"forecast","fingerprint":"9f3510e3e07d0add8350dc161230b648b742cdf0b0b8a805a80cba8a784e2821","requestFile":"1797871230-2c09b271e9d9432fa64fdd202b7fbb9e","createdAt":"2026-12-21T16:40:30.1320518+00:00","traceParent":"00-63f357a290c16dc37f4c930429492c10-fb2b2e9bd7caa0f1-02","status":"failed","progress":0,"attempts":1,"holder":"428dabb1684a43e4a177b034e7429777","startedAt":"2026-12-21T16:40:32.7541292+00:00","finishedAt":"2026-12-21T16:40:32.8832833+00:00","failure":{"status":400,"code":"unknownAsset","detail":"data.select names \u0027Nikkei\u0027, which the data do not have. Did you mean \u0027DAX\u0027? They have \u0027DAX\u0027, \u0027CAC\u0027.","field":"data.select","title":"Bad Request"}}');
+INSERT INTO "jobs" VALUES('4948f35acf4894a16fc8a8df3102f34c',698260964933357219,'{"format":1,"id":"4948f35acf4894a16fc8a8df3102f34c","client":"anonymous","route":"forecast","fingerprint":"9abf6c834edad375e616a55f89babf13fd3200cca854d142313baa5b844197de","requestFile":"1797871241-ac36d164749c41ed8e2aa0c3eba6ecc3","createdAt":"2026-12-21T16:40:41.660837+00:00","traceParent":"00-543a6a9283f4755dfae3af2277cfd83d-e50dfdfa5220220f-02","status":"running","progress":0.25,"attempts":1,"holder":"5c1d0c0f3a8e4b7f9d2e6a41b3c8f07d","startedAt":"2026-12-21T16:40:41.660837+00:00"}');
+INSERT INTO "jobs" VALUES('1b4176b90aa36267f1f72bc61b31de86',-6763372337956901983,'{"format":1,"id":"1b4176b90aa36267f1f72bc61b31de86","client":"anonymous","route":"forecast","fingerprint":"9abf6c834edad375e616a55f89babf13fd3200cca854d142313baa5b844197de","requestFile":"1797871241-bf448b97bf8b493ea36412d85f65594c","createdAt":"2026-12-21T16:40:41.9048404+00:00","traceParent":"00-3695471220b80eebfae4dba561a562ed-787fb60109660600-02","status":"queued","progress":0,"attempts":0}');
+INSERT INTO "jobs" VALUES('4551c133ecb08703285f2e1f257018ea',8043904096733861351,'{"format":1,"id":"4551c133ecb08703285f2e1f257018ea","client":"anonymous","route":"forecast","fingerprint":"9abf6c834edad375e616a55f89babf13fd3200cca854d142313baa5b844197de","requestFile":"1797871242-15b6b9fb84a34117988126030ee3a295","createdAt":"2026-12-21T16:40:42.0838298+00:00","traceParent":"00-d16025378fcf3b90d141a3d1ca920204-327087bb9bcbc5c3-02","status":"cancelled","progress":0,"attempts":0,"finishedAt":"2026-12-21T16:40:42.2627325+00:00"}');
+CREATE TABLE tickets (
+    position INTEGER PRIMARY KEY,
+    owner TEXT NOT NULL,
+    job_id TEXT NOT NULL,
+    request_file TEXT NOT NULL UNIQUE,
+    deliveries INTEGER NOT NULL DEFAULT 0,
+    leased_until INTEGER NOT NULL DEFAULT 0) STRICT;
+INSERT INTO "tickets" VALUES(1,'2f183a4e64493af3f377f745eda50236','4948f35acf4894a16fc8a8df3102f34c','1797871241-ac36d164749c41ed8e2aa0c3eba6ecc3',1,1700000000000);
+INSERT INTO "tickets" VALUES(2,'2f183a4e64493af3f377f745eda50236','1b4176b90aa36267f1f72bc61b31de86','1797871241-bf448b97bf8b493ea36412d85f65594c',0,0);
+CREATE INDEX tickets_by_owner ON tickets (owner, position);
+COMMIT;
+PRAGMA user_version = 1;
