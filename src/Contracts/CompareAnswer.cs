@@ -34,6 +34,9 @@ public sealed record ComparedModel
     /// <summary>Its fit to the whole sample.</summary>
     public Fit? Fit { get; init; }
 
+    /// <summary>When ranking by dic, waic or looic: all three, from its posterior under the default priors.</summary>
+    public PosteriorCriteria? PosteriorCriteria { get; init; }
+
     /// <summary>With a backtest: its out-of-sample scores.</summary>
     public ForecastScores? Scores { get; init; }
 

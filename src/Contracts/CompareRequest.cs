@@ -12,6 +12,18 @@ public sealed record CompareRequest : DataRequest
     /// <summary>What the ranks go by. Default: bic.</summary>
     public Criterion? Criterion { get; init; }
 
+    /// <summary>For dic, waic and looic: the number of Markov chains of each posterior. Default: 4.</summary>
+    public int? Chains { get; init; }
+
+    /// <summary>For dic, waic and looic: the iterations that tune each chain. Default: 1,000.</summary>
+    public int? Warmup { get; init; }
+
+    /// <summary>For dic, waic and looic: the draws kept from each chain. Default: 1,000.</summary>
+    public int? Draws { get; init; }
+
+    /// <summary>For dic, waic and looic: the acceptance rate that the step size is tuned to. Default: 0.8.</summary>
+    public double? TargetAcceptance { get; init; }
+
     /// <summary>Also scores the models out of sample, and tests the differences in their QLIKE loss.</summary>
     public ComparisonBacktest? Backtest { get; init; }
 
@@ -39,6 +51,15 @@ public enum Criterion
 
     /// <summary>Shibata's criterion.</summary>
     Shibata,
+
+    /// <summary>The deviance information criterion of each model's posterior.</summary>
+    Dic,
+
+    /// <summary>Watanabe's criterion of each model's posterior.</summary>
+    Waic,
+
+    /// <summary>The leave-one-out criterion of each model's posterior.</summary>
+    Looic,
 }
 
 /// <summary>The windows on which models are compared out of sample.</summary>

@@ -75,6 +75,54 @@ public class PosteriorTests(SharedServer server)
         await server.Client.PostJson("/v1/posterior", Examples.WithPrices(fields)).Problem(status, phrase);
 
     [Fact]
+    public async Task A_model_with_nothing_left_to_sample_is_refused() => await server.Client.PostJson(
+        "/v1/posterior?data.select=DAX",
+        Examples.WithPrices("""
+            {"model": {"margins": {"DAX": {"fixed": {"mu": 0, "omega": 1e-5, "alpha1": 0.1, "beta1": 0.8}}}}}
+            """)).Problem(422, "Every parameter is fixed");
+
+    [Theory]
+    [InlineData("mu", "normal", "0, 1e-300")]
+    [InlineData("mu", "normal", "1e100, 1")]
+    [InlineData("omega", "gamma", "1e300, 1e-300")]
+    [InlineData("alpha1", "dirichlet", "1e-300, 1e200, 1e-300")]
+    [InlineData("mu", "uniform", "-1e308, 1e308")]
+    [InlineData("omega", "uniform", "1e200, 1e300")]
+    public async Task An_absurd_prior_is_refused_or_warned_of(string parameter, string family, string parameters)
+    {
+        var request = Examples.WithPrices($$"""{"priors": {"{{parameter}}": {"family": "{{family}}", "parameters": [{{parameters}}]} } }""");
+
+        using var response = await server.Client.PostJson("/v1/posterior?data.select=DAX&chains=2&warmup=20&draws=20", request);
+
+        var body = await response.Content.ReadAsStringAsync(TestContext.Current.CancellationToken);
+        Assert.Contains(response.IsSuccessStatusCode ? "chainsDisagree" : "noPosterior", body, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task A_comparison_ranks_by_the_criteria_of_the_posteriors()
+    {
+        const string Options = $"{Short}&data.select=DAX,SMI&seed=5";
+        var request = Examples.WithPrices("""{"models": [{}, {"type": "ewma"}, {"distribution": "studentT"}], "criterion": "waic"}""");
+
+        var models = (await server.Client.PostJson($"/v1/compare?{Options}", request).Answer())["models"]!.AsArray();
+
+        var alone = await server.Client.PostJson($"/v1/posterior?{Options}", Examples.WithPrices("{}")).Answer();
+        Assert.True(JsonNode.DeepEquals(alone["posterior"]!["criteria"], models[0]!["posteriorCriteria"]));
+        Assert.All([0, 2], m => Assert.Equal((double)models[m]!["posteriorCriteria"]!["waic"]!, (double)models[m]!["criterionValue"]!));
+        Assert.Equal([2, null, 1], models.Select(model => (int?)model!["rank"]));
+        Assert.Contains("A posterior takes type", models[1]!["warnings"]!.ToJsonString(), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task The_default_models_of_a_bayesian_comparison_all_have_a_posterior()
+    {
+        var answer = await server.Client.PostFile("/v1/compare?criterion=looic&chains=1&warmup=20&draws=30", Examples.Csv).Answer();
+
+        Assert.Equal([1, 2, 3, 4], answer["models"]!.AsArray().Select(model => (int)model!["rank"]!).Order());
+        Assert.Contains("poorMixing", answer["warnings"]!.ToJsonString(), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public async Task Gaps_that_are_kept_are_refused()
     {
         var request = Examples.WithPrices("{}");

@@ -13,7 +13,8 @@ internal sealed class BayesianModel
     private const double Grid = 1 << 30;
 
     // The fit's other warnings are about the data or the model, and so hold for the posterior too.
-    private static readonly string[] AboutTheOptimum = ["notConverged", "degenerate", "atBound", "nearIntegrated", "logLikelihoodOmitted"];
+    private static readonly string[] AboutTheOptimum =
+        ["notConverged", "degenerate", "atBound", "nearIntegrated", "logLikelihoodOmitted"];
 
     private readonly Model _unfixed;
 
@@ -25,13 +26,14 @@ internal sealed class BayesianModel
         Panel = new ReturnPanel(data.Assets, [.. columns], data.Dates, data.Origin);
 
         // The likelihood would read fixed values in the units of its own panel, so the parameter map holds them instead.
-        _unfixed = Model with { Fixed = null, Margins = Model.Margins?.ToDictionary(m => m.Key, m => (m.Value ?? new()) with { Fixed = null }) };
+        var margins = Model.Margins?.ToDictionary(margin => margin.Key, margin => (margin.Value ?? new()) with { Fixed = null });
+        _unfixed = Model with { Fixed = null, Margins = margins };
         using var likelihood = NewLikelihood();
         var scaleOf = data.Assets.Zip(Scales).ToDictionary();
         Unknowns = [.. likelihood.Parameters.Zip(likelihood.Owners).Select((owned, k) =>
         {
             var (parameter, asset) = owned;
-            var estimate = (asset is null ? fit.Parameters : fit.Margins.First(margin => margin.Asset == asset).Parameters)[parameter.Name];
+            var estimate = (fit.Margins.FirstOrDefault(margin => margin.Asset == asset)?.Parameters ?? fit.Parameters)[parameter.Name];
             var factor = parameter.Name switch
             {
                 "mu" => scaleOf[asset!],
@@ -54,6 +56,9 @@ internal sealed class BayesianModel
 
     /// <summary>The entries of θ.</summary>
     public IReadOnlyList<Unknown> Unknowns { get; }
+
+    /// <summary>Those that are not fixed.</summary>
+    public IEnumerable<Unknown> Sampled => Unknowns.Where(unknown => !unknown.Fixed);
 
     public JointPrior Prior { get; }
 

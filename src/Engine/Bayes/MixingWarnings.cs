@@ -10,13 +10,15 @@ internal static class MixingWarnings
     private const double HighestRhat = 1.01;
     private const int LeastSizePerChain = 100;
 
+    /// <summary>Whether the warning is one of those that put a sample's figures in doubt.</summary>
+    public static bool CastsDoubt(Warning warning) => warning.Code is "chainsDisagree" or "fewEffectiveDraws" or "divergences";
+
     public static IEnumerable<Warning> Of(PosteriorSample sample, ParameterPosterior[] summaries)
     {
         var (chain, total) = (sample.Plan.Chain, sample.Draws.Length);
-        var sampled = sample.Model.Unknowns.Where(unknown => !unknown.Fixed).ToArray();
 
         // Draws that never vary have no diagnostics, and count as the worst.
-        var unmixed = sampled.Where(unknown => !(summaries[unknown.Index].Rhat <= HighestRhat)).Select(unknown => unknown.FullName).ToArray();
+        var unmixed = Names(summary => !(summary.Rhat <= HighestRhat));
         if (unmixed.Length > 0)
         {
             yield return new(
@@ -27,7 +29,7 @@ internal static class MixingWarnings
         }
 
         var least = LeastSizePerChain * sample.Plan.Chains;
-        var scarce = sampled.Where(unknown => Size(summaries[unknown.Index]) < least).Select(unknown => unknown.FullName).ToArray();
+        var scarce = Names(summary => Math.Min(summary.EffectiveSampleSize ?? 0, summary.TailEffectiveSampleSize ?? 0) < least);
         if (scarce.Length > 0)
         {
             yield return new(
@@ -38,7 +40,12 @@ internal static class MixingWarnings
 
         if (sample.Transitions.Count(transition => transition.Diverged) is var divergences and > 0)
         {
-            var remedy = chain.TargetAcceptance < 0.99 ? $"Raise targetAcceptance to {(chain.TargetAcceptance < 0.95 ? 0.95 : 0.99)}, or give" : "Give";
+            var remedy = chain.TargetAcceptance switch
+            {
+                < 0.95 => "Raise targetAcceptance to 0.95, or give",
+                < 0.99 => "Raise targetAcceptance to 0.99, or give",
+                _ => "Give",
+            };
             yield return new(
                 "divergences",
                 $"The trajectory diverged in {divergences} of the {total} draws, so a sharply curved part of the posterior may be " +
@@ -52,7 +59,8 @@ internal static class MixingWarnings
                 $"In {cut} of the {total} draws the trajectory was stopped at {(1 << NoUTurnSampler.MostDoublings) - 1} steps, which is " +
                 "slow but no bias. Raise warmup, lower targetAcceptance, or simplify the model.");
         }
-    }
 
-    private static double Size(ParameterPosterior summary) => Math.Min(summary.EffectiveSampleSize ?? 0, summary.TailEffectiveSampleSize ?? 0);
+        string[] Names(Func<ParameterPosterior, bool> isPoor) =>
+            [.. sample.Model.Sampled.Where(unknown => isPoor(summaries[unknown.Index])).Select(unknown => unknown.FullName)];
+    }
 }

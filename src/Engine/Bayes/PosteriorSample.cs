@@ -16,6 +16,12 @@ internal sealed record PosteriorSample(BayesianModel Model, SamplingPlan Plan, d
 
     public static PosteriorSample Draw(BayesianModel model, SamplingPlan plan, RunOptions run)
     {
+        if (!model.Sampled.Any())
+        {
+            throw DccException.Uncomputable(
+                "nothingToSample", "Every parameter is fixed, so there is no posterior. Free one, or use /v1/fit.", "model");
+        }
+
         using var density = new PosteriorDensity(model);
         var guess = NormalApproximation.Find(density, density.Start(), run);
         if (!double.IsFinite(guess.LogDensity))
@@ -33,8 +39,8 @@ internal sealed record PosteriorSample(BayesianModel Model, SamplingPlan Plan, d
             var progress = run with { Progress = share => Report(c, share) };
             return Chain.Run(own, guess, plan.Chain, new RandomSource(plan.Seed, FirstStream + c), progress);
         });
-        return new(
-            model, plan, [.. chains.SelectMany(chain => chain.Draws).Select(density.Theta)], [.. chains.SelectMany(chain => chain.Transitions)]);
+        var draws = chains.SelectMany(chain => chain.Draws).Select(density.Theta);
+        return new(model, plan, [.. draws], [.. chains.SelectMany(chain => chain.Transitions)]);
 
         void Report(int chain, double share)
         {
@@ -44,7 +50,8 @@ internal sealed record PosteriorSample(BayesianModel Model, SamplingPlan Plan, d
     }
 
     /// <summary>One parameter's draws in the units of the returns: [chain][draw].</summary>
-    public double[][] ChainsOf(Unknown unknown) => [.. Draws.Select(theta => theta[unknown.Index] / unknown.Factor).Chunk(Plan.Chain.Draws)];
+    public double[][] ChainsOf(Unknown unknown) =>
+        [.. Draws.Select(theta => theta[unknown.Index] / unknown.Factor).Chunk(Plan.Chain.Draws)];
 
     /// <summary>At most this many draws. A simulation may use only the first few, so any first few are spread over all chains.</summary>
     public double[][] Thinned(int most) =>

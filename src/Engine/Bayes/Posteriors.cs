@@ -20,12 +20,13 @@ public static class Posteriors
         using var occupation = IdleCores.Occupy();
         var (plan, warnings) = (Check(request), new List<Warning>());
         var positions = Position.Resolve(request, data.Assets, data.Origin, warnings);
-        var sample = PosteriorSample.Draw(BayesianModel.Of(data, request.Model, request.Priors, warnings, run.Quiet()), plan, run.Stage(0, 0.85));
+        var model = BayesianModel.Of(data, request.Model, request.Priors, warnings, run.Quiet());
+        var sample = PosteriorSample.Draw(model, plan, run.Stage(0, 0.85));
         var posterior = PosteriorReport.Of(sample, warnings, run.Stage(0.85, 0.92));
         var (steps, portfolios) = Predictions.Of(sample, RiskPlan.Of(request), positions, warnings, run.Stage(0.92, 1));
         ParameterDraws[] draws =
         [
-            .. sample.Model.Unknowns.Where(unknown => !unknown.Fixed).Select(
+            .. model.Sampled.Select(
                 unknown => new ParameterDraws { Parameter = unknown.Name, Asset = unknown.Asset, Chains = sample.ChainsOf(unknown) }),
         ];
         return new()
@@ -35,8 +36,8 @@ public static class Posteriors
             Steps = steps,
             Portfolios = portfolios,
             Traces = Array.ConvertAll(draws, Marginal.Trace),
-            Path = request.Include?.Contains(AnswerPart.Path) == true ? PathAtMeans(data, posterior, run.Quiet()) : null,
-            Draws = request.Include?.Contains(AnswerPart.Draws) == true ? draws : null,
+            Path = Includes(request, AnswerPart.Path) ? PathAtMeans(data, posterior, run.Quiet()) : null,
+            Draws = Includes(request, AnswerPart.Draws) ? draws : null,
         };
     }
 
@@ -44,13 +45,15 @@ public static class Posteriors
     internal static SamplingPlan Check(PosteriorRequest request)
     {
         Refuse(request.State is not null, "state", "A posterior needs all the data: send them with a model.");
-        Refuse(request.Include?.Contains(AnswerPart.State) == true, "include=state", "A state holds one set of parameters: get it from /v1/fit.");
+        Refuse(Includes(request, AnswerPart.State), "include=state", "A state holds one set of parameters: get it from /v1/fit.");
         Refuse(request.Method == RiskMethod.Bootstrap, "method=bootstrap", "Each draw has residuals of its own: use simulation.");
         SupportedModels.Check(request.Model);
         JointPrior.Check(request.Priors);
         RiskPlan.Of(request);
         return SamplingPlan.Of(request);
     }
+
+    private static bool Includes(PosteriorRequest request, AnswerPart part) => request.Include?.Contains(part) == true;
 
     private static void Refuse(bool isGiven, string option, string remedy)
     {

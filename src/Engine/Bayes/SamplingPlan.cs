@@ -11,15 +11,19 @@ internal sealed record SamplingPlan(int Chains, ChainSettings Chain, long Seed)
 
     public double Iterations => Chains * ((double)Chain.Warmup + Chain.Draws);
 
-    public static SamplingPlan Of(PosteriorRequest request)
+    public static SamplingPlan Of(PosteriorRequest request) =>
+        Of(request.Chains, request.Warmup, request.Draws, request.TargetAcceptance, request.Seed);
+
+    public static SamplingPlan Of(int? chains, int? warmup, int? draws, double? acceptance, long? seed) =>
+        Checked(chains ?? 4, warmup ?? 1000, draws ?? 1000, acceptance ?? 0.8, seed ?? RandomSource.DefaultSeed);
+
+    private static SamplingPlan Checked(int chains, int warmup, int draws, double acceptance, long seed)
     {
-        var (chains, warmup, draws) = (request.Chains ?? 4, request.Warmup ?? 1000, request.Draws ?? 1000);
-        var acceptance = request.TargetAcceptance ?? 0.8;
         Require(chains is >= 1 and <= MostChains, "chains", chains, $"from 1 to {MostChains}");
         Require(warmup >= 0, "warmup", warmup, "0 or more");
         Require(draws >= FewestDraws, "draws", draws, $"at least {FewestDraws}");
         Require(acceptance is >= 0.5 and <= 0.999, "targetAcceptance", acceptance, "from 0.5 to 0.999");
-        return new(chains, new ChainSettings(warmup, draws, acceptance), request.Seed ?? RandomSource.DefaultSeed);
+        return new(chains, new ChainSettings(warmup, draws, acceptance), seed);
     }
 
     private static void Require(bool holds, string field, double value, string range)

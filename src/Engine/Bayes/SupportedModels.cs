@@ -56,7 +56,9 @@ internal static class SupportedModels
         if (Array.FindIndex(data.Columns, column => column.AsSpan().Contains(double.NaN)) is var asset and >= 0)
         {
             throw DccException.Uncomputable(
-                "missingValues", $"'{data.Assets[asset]}' has missing returns, and a posterior needs complete periods. Use data.missing=drop.", "data.missing");
+                "missingValues",
+                $"'{data.Assets[asset]}' has missing returns, and a posterior needs complete periods. Use data.missing=drop.",
+                "data.missing");
         }
 
         return resolved;

@@ -28,7 +28,8 @@ internal static class Candidates
     /// <summary>The models asked for keep their places, so that their indices are the request's; other orders follow.</summary>
     public static Model[] Of(CompareRequest request, IReadOnlyList<string> assets)
     {
-        var asked = request.Models ?? Usual(assets.Count);
+        var asked = request.Models
+            ?? (BayesianRanking.Plan(request) is null ? Usual(assets.Count) : BayesianRanking.Usual(assets.Count));
         var resolved = asked.Select(model => TryResolve(model, assets)).OfType<Model>().ToList();
         var lags = Enumerable.Range(1, request.MaxOrder ?? 0);
         var otherOrders =

@@ -1,4 +1,5 @@
 using DccService.Engine.Backtesting;
+using DccService.Engine.Bayes;
 using DccService.Engine.Comparison;
 using DccService.Engine.Estimation;
 using DccService.Engine.Numerics;
@@ -29,13 +30,18 @@ public static class Comparisons
             Margins = new MarginCache(),
         };
         var inSample = 1.0 / (1 + (schedule?.Refits ?? 0));
-        var trials = run.Stage(0, inSample).Map(models.Length, m => Try(data, models[m], request, options, run.Quiet()));
+        var sampling = BayesianRanking.Plan(request);
+        var fitting = sampling is null ? run.Stage(0, inSample) : run.Quiet();
+        var trials = fitting.Map(models.Length, m => Try(data, models[m], request, options, run.Quiet()));
         if (trials.All(trial => trial.Failure is not null) && trials[0].Failure is { } first)
         {
             throw new DccException(first.Refusal, first.Code, $"No model could be fitted. The first: {first.Message}", "models");
         }
 
-        var ranked = Ranked([.. trials.Select(trial => trial.Entry)]);
+        var each = inSample / models.Length;
+        var ranked = Ranked([.. trials.Select((trial, m) => sampling is null
+            ? trial.Entry
+            : BayesianRanking.Score(trial.Entry, data, request, sampling, run.Stage(m * each, (m + 1) * each)))]);
         var answer = new CompareAnswer
         {
             Criterion = request.Criterion ?? Criterion.Bic,
@@ -52,6 +58,7 @@ public static class Comparisons
     internal static void Check(CompareRequest request)
     {
         Candidates.Check(request);
+        BayesianRanking.Plan(request);
         RefitSchedule.Check(request.Backtest?.Window, request.Backtest?.RefitEvery, "backtest.");
     }
 
@@ -119,6 +126,8 @@ public static class Comparisons
             new Warning("modelUnranked", $"models[{m}], {entry.Name}, has no value of the criterion. Its warnings say why."),
         { Fit.Converged: false } =>
             new Warning("notConverged", $"The fit of models[{m}], {entry.Name}, did not converge, so it may rank too low."),
+        _ when entry.Warnings.Any(MixingWarnings.CastsDoubt) => new Warning(
+            "poorMixing", $"The posterior of models[{m}], {entry.Name}, was sampled poorly, so its rank is doubtful. See its warnings."),
         _ => null,
     }).OfType<Warning>();
 

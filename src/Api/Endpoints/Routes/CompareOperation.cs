@@ -19,6 +19,7 @@ internal sealed class CompareOperation : PanelOperation<CompareRequest, CompareA
     protected override void Check(CompareRequest request, Limits limits)
     {
         Comparisons.Check(request);
+        limits.CheckDraws(BayesianRanking.Plan(request)?.Iterations ?? 0);
         limits.CheckOrder(request.MaxOrder, "maxOrder");
         foreach (var (index, model) in (request.Models ?? []).Index())
         {

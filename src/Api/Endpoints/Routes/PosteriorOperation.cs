@@ -29,8 +29,8 @@ internal sealed class PosteriorOperation : PanelOperation<PosteriorRequest, Post
         limits.CheckValuesOut(4.0 * risk.Steps.Length * assets * assets, "steps × 4 × assets²", "steps");
         limits.CheckValuesOut((double)plan.Chains * plan.Chain.Draws * parameters, "chains × draws × parameters", "draws");
         limits.CheckPath(request.Include, panel.Periods, assets);
-        limits.CheckValuesOut(
-            Predictions.FewestDraws * Predictions.AnalyticValues(risk, portfolios, assets), "analytic steps × portfolios × assets, per draw", "steps");
+        var kept = Predictions.FewestDraws * Predictions.AnalyticValues(risk, portfolios, assets);
+        limits.CheckValuesOut(kept, "analytic steps × portfolios × assets, per draw", "steps");
         return panel.Posterior(request, call.Run);
     }
 }

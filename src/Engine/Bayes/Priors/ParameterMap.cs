@@ -32,7 +32,8 @@ internal sealed class ParameterMap
 
         // The big coefficient of a recursion comes last, so that its coordinate alone tells how near to 1 their sum is.
         var recursions = sampled.Where(IsShare).OrderBy(unknown => unknown.Persists).GroupBy(unknown => unknown.Asset);
-        _sticks = [.. sampled.Where(unknown => !IsShare(unknown)).Select(unknown => new Stick([prior.Support(unknown)])), .. recursions.Select(StickOf)];
+        var alone = sampled.Where(unknown => !IsShare(unknown)).Select(unknown => new Stick([prior.Support(unknown)]));
+        _sticks = [.. alone, .. recursions.Select(StickOf)];
 
         bool IsShare(Unknown unknown) => unknown.Persists || (_spillovers is not null && unknown.Source is not null);
 

@@ -16,6 +16,9 @@ internal sealed record NormalApproximation(double[] Mode, double LogDensity, Met
     // No direction is taken to be wider than a standard deviation of 3, which is vast for a logarithm or a logit.
     private const double LeastCurvature = 1.0 / 9;
 
+    // Its square must not overflow in the eigendecomposition.
+    private const double GreatestCurvature = 1e100;
+
     /// <summary>Climbs by Newton's method from a point of positive density.</summary>
     public static NormalApproximation Find(ITarget target, double[] start, RunOptions run)
     {
@@ -64,9 +67,10 @@ internal sealed record NormalApproximation(double[] Mode, double LogDensity, Met
             moved.CopyFrom(point);
             moved.Position[i] += DifferenceStep;
             moved.Evaluate(target);
-            if (double.IsFinite(moved.LogDensity) && moved.Gradient.All(double.IsFinite))
+            double[] row = [.. moved.Gradient.Zip(point.Gradient, (after, before) => (after - before) / DifferenceStep)];
+            if (double.IsFinite(moved.LogDensity) && row.All(entry => Math.Abs(entry) < GreatestCurvature))
             {
-                hessian[i] = [.. moved.Gradient.Zip(point.Gradient, (after, before) => (after - before) / DifferenceStep)];
+                hessian[i] = row;
             }
         }
 
