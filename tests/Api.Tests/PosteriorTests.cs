@@ -23,7 +23,8 @@ public class PosteriorTests(SharedServer server)
 
         var step = answer["steps"]![1]!;
         Assert.Equal(5, (int)step["step"]!);
-        Assert.InRange((double)step["covariance"]![0]![2]!, (double)step["covarianceLower"]![0]![2]!, (double)step["covarianceUpper"]![0]![2]!);
+        Assert.InRange(
+            (double)step["covariance"]![0]![2]!, (double)step["covarianceLower"]![0]![2]!, (double)step["covarianceUpper"]![0]![2]!);
 
         var variance = answer["steps"]![0]!["covariance"]!.AsArray().Sum(row => Numbers(row!).Sum()) / 9;
         var band = answer["portfolios"]![0]!["steps"]![0]!["bands"]![1]!;
@@ -131,7 +132,8 @@ public class PosteriorTests(SharedServer server)
         await server.Client.PostJson("/v1/posterior?data.missing=keep", request).Problem(422, "'SMI'", "data.missing=drop");
     }
 
-    private static JsonNode Named(JsonNode series, string parameter) => series.AsArray().Single(entry => (string)entry!["parameter"]! == parameter)!;
+    private static JsonNode Named(JsonNode series, string parameter) =>
+        series.AsArray().Single(entry => (string)entry!["parameter"]! == parameter)!;
 
     private static IEnumerable<double> Numbers(JsonNode array) => array.AsArray().Select(value => (double)value!);
 }

@@ -3,7 +3,9 @@ using System.Text.Json.Nodes;
 
 namespace DccService.Benchmarks;
 
-/// <summary>The ten models of Paixão and Ehlers through HTTP at the default settings, each checked against its reference criteria.</summary>
+/// <summary>
+/// The ten models of Paixão and Ehlers through HTTP at the default settings, each checked against its reference criteria.
+/// </summary>
 internal sealed class PosteriorBenchmark() : Benchmark("posterior", "Ten posteriors at the default settings", 70)
 {
     private static readonly string[] Criteria = ["dic", "waic", "looic"];
@@ -19,12 +21,14 @@ internal sealed class PosteriorBenchmark() : Benchmark("posterior", "Ten posteri
             var model = reference!["request"]!["model"]!.AsObject();
             var route = "/v1/posterior?" + string.Join('&', model.Select(field => $"model.{field.Key}={field.Value}"));
             var clock = Stopwatch.StartNew();
-            using var response = await server.Client.PostAsync(route, new ByteArrayContent(Panels.Bytes((string)reference["data"]!["file"]!)));
+            using var response = await server.Client.PostAsync(
+                route, new ByteArrayContent(Panels.Bytes((string)reference["data"]!["file"]!)));
             var seconds = clock.Elapsed.TotalSeconds;
 
             var posterior = JsonNode.Parse(await response.EnsureSuccessStatusCode().Content.ReadAsStringAsync())!["posterior"]!;
             var (found, expected) = (posterior["criteria"]!, reference["expect"]!["posterior"]!["criteria"]!);
-            var matches = Criteria.All(name => Math.Abs((double)found[name]! - (double)expected[name]!["near"]!) <= (double)expected[name]!["within"]!);
+            var matches = Criteria.All(
+                name => Math.Abs((double)found[name]! - (double)expected[name]!["near"]!) <= (double)expected[name]!["within"]!);
             var rhat = posterior["margins"]!.AsArray().Append(posterior)
                 .SelectMany(owner => owner!["parameters"]!.AsObject()).Max(parameter => (double)parameter.Value!["rhat"]!);
             table.Row(

@@ -39,8 +39,10 @@ internal sealed class StanBenchmark() : Benchmark("stan", "The DCC-t posterior b
         var request = new PosteriorRequest { Model = model, Chains = 1, Warmup = Warmup, Draws = Draws, Seed = seed };
         Posterior posterior = null!;
         var seconds = Timing.Once(() => posterior = panel.Posterior(request, OneThread).Posterior);
-        ParameterPosterior[] all = [.. posterior.Margins.SelectMany(margin => margin.Parameters.Values), .. posterior.Parameters.Values];
-        return (new(seconds, all.Min(parameter => parameter.EffectiveSampleSize ?? 0), [.. all.Select(parameter => parameter.Mean)]), all);
+        ParameterPosterior[] all =
+            [.. posterior.Margins.SelectMany(margin => margin.Parameters.Values), .. posterior.Parameters.Values];
+        return (new(
+            seconds, all.Min(parameter => parameter.EffectiveSampleSize ?? 0), [.. all.Select(parameter => parameter.Mean)]), all);
     }
 
     private sealed record Result(double Seconds, double EffectiveSampleSize, double[] Means)

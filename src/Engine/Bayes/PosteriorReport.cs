@@ -31,6 +31,7 @@ internal static class PosteriorReport
         };
 
         Dictionary<string, ParameterPosterior> OwnedBy(string? asset) =>
-            model.Unknowns.Where(unknown => unknown.Asset == asset).ToDictionary(unknown => unknown.Name, unknown => summaries[unknown.Index]);
+            model.Unknowns.Where(unknown => unknown.Asset == asset)
+                .ToDictionary(unknown => unknown.Name, unknown => summaries[unknown.Index]);
     }
 }

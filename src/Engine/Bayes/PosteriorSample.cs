@@ -53,7 +53,10 @@ internal sealed record PosteriorSample(BayesianModel Model, SamplingPlan Plan, d
     public double[][] ChainsOf(Unknown unknown) =>
         [.. Draws.Select(theta => theta[unknown.Index] / unknown.Factor).Chunk(Plan.Chain.Draws)];
 
-    /// <summary>At most this many draws. A simulation may use only the first few, so any first few are spread over all chains.</summary>
+    /// <summary>
+    /// At most this many draws. A simulation may use only the first few, so any first few are spread over all chains.
+    /// </summary>
     public double[][] Thinned(int most) =>
-        [.. Draws.Index().OrderBy(draw => draw.Index * MathNet.Numerics.Constants.GoldenRatio % 1).Take(most).Select(draw => draw.Item)];
+        [.. Draws.Index().OrderBy(draw => draw.Index * MathNet.Numerics.Constants.GoldenRatio % 1).Take(most).Select(
+            draw => draw.Item)];
 }

@@ -71,7 +71,8 @@ public static class Posteriors
             Fixed = Means(posterior.Parameters),
             Margins = posterior.Margins.ToDictionary(
                 margin => margin.Asset,
-                margin => (posterior.Model.Margins?.GetValueOrDefault(margin.Asset) ?? new()) with { Fixed = Means(margin.Parameters) }),
+                margin =>
+                    (posterior.Model.Margins?.GetValueOrDefault(margin.Asset) ?? new()) with { Fixed = Means(margin.Parameters) }),
         };
         return FittedModel.Estimate(data, held, run: run).Path();
 

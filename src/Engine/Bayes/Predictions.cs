@@ -28,7 +28,8 @@ internal static class Predictions
             (likelihood, k) => predictors[k] = new(likelihood.Filter(draws[k]), likelihood.Distribution(draws[k])),
             run.Stage(0, 0.2));
 
-        var moments = PredictiveMoments.Of(Array.ConvertAll(predictors, predictor => predictor.Filter), scales, plan.Steps, run.Stage(0.2, 0.4));
+        var moments = PredictiveMoments.Of(
+            Array.ConvertAll(predictors, predictor => predictor.Filter), scales, plan.Steps, run.Stage(0.2, 0.4));
         var rescaled = Array.ConvertAll(
             positions, p => p with { Exposures = [.. p.Exposures.Zip(scales, (exposure, scale) => exposure / scale)] });
         return (moments, PortfolioRisks.Of(predictors, residuals: null, rescaled, plan, warnings, run.Stage(0.4, 1)));

@@ -22,7 +22,8 @@ internal static class PredictiveCriteria
         var atMean = likelihood.Evaluate([.. model.Unknowns.Select(unknown => draws.Average(theta => theta[unknown.Index]))], []);
         if (!double.IsFinite(atMean))
         {
-            warnings.Add(new("dicUndefined", "The mean of the draws is not a stationary model, so there is no DIC. Use waic or looic."));
+            warnings.Add(
+                new("dicUndefined", "The mean of the draws is not a stationary model, so there is no DIC. Use waic or looic."));
         }
 
         var fitted = scores.Sum(score => score.LogMeanLikelihood);
@@ -64,7 +65,8 @@ internal static class PredictiveCriteria
 
     private static void WarnOfInfluence(double[] shapes, ReturnPanel panel, ICollection<Warning> warnings)
     {
-        int[] worst = [.. Enumerable.Range(0, shapes.Length).Where(t => shapes[t] > WorstUsableShape).OrderByDescending(t => shapes[t])];
+        int[] worst =
+            [.. Enumerable.Range(0, shapes.Length).Where(t => shapes[t] > WorstUsableShape).OrderByDescending(t => shapes[t])];
         if (worst.Length > 0)
         {
             warnings.Add(new(

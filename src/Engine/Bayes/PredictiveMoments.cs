@@ -17,7 +17,8 @@ internal static class PredictiveMoments
     {
         var inner = run.Quiet() with { MaxThreads = 1 };
         var forecasts = Array.ConvertAll(filters, filter => filter.ForecastCovariances(steps[^1], inner).GetEnumerator());
-        double[] mean = [.. Matrices.Transpose(Array.ConvertAll(filters, filter => filter.Mean())).Select((draws, i) => draws.Mean() / scales[i])];
+        double[] mean = [.. Matrices.Transpose(Array.ConvertAll(filters, filter => filter.Mean())).Select(
+            (draws, i) => draws.Mean() / scales[i])];
         var reported = new List<PredictiveStep>();
         for (var step = 1; step <= steps[^1]; step++)
         {

@@ -18,7 +18,8 @@ public class PosteriorDensityTests
         ["higher orders"] = (new() { VarianceOrder = new() { Arch = 2, Garch = 2 }, CorrelationOrder = new() { Arch = 2 } }, null),
         ["extended"] = (Extended, null),
         ["extended ccc at higher orders"] = (Extended with { Type = ModelType.Ccc, VarianceOrder = new() { Arch = 2 } }, null),
-        ["extended, partly fixed"] = (Extended with { Fixed = Held("a1", 0.05), Margins = Margins(("A", "beta1.B", 0), ("B", "alpha1", 0.1)) }, null),
+        ["extended, partly fixed"] =
+            (Extended with { Fixed = Held("a1", 0.05), Margins = Margins(("A", "beta1.B", 0), ("B", "alpha1", 0.1)) }, null),
         ["extended, omega fixed"] = (Extended with { Margins = Margins(("A", "omega", 1e-5)) }, null),
         ["own priors"] = (new() { Distribution = DistributionType.StudentT }, new()
         {
@@ -44,7 +45,8 @@ public class PosteriorDensityTests
 
     [Theory]
     [MemberData(nameof(Names))]
-    public void The_gradient_is_exact_for_every_kind_of_map_and_prior(string name) => CheckGradient(Build(Cases[name].Model, Cases[name].Priors));
+    public void The_gradient_is_exact_for_every_kind_of_map_and_prior(string name) =>
+        CheckGradient(Build(Cases[name].Model, Cases[name].Priors));
 
     [Theory]
     [MemberData(nameof(Names))]
@@ -57,7 +59,8 @@ public class PosteriorDensityTests
 
         var jacobian = Matrices.Create(sampled.Length, sampled.Length, (i, k) => Slope(x => density.Theta(x)[sampled[i]], position, k));
 
-        var claimed = new ParameterMap(model.Unknowns, model.Prior, model.Panel.Assets).Constrain(position, new double[model.Unknowns.Count]);
+        var claimed = new ParameterMap(model.Unknowns, model.Prior, model.Panel.Assets)
+            .Constrain(position, new double[model.Unknowns.Count]);
         Assert.Equal(Math.Log(Math.Abs(Matrix<double>.Build.DenseOfRowArrays(jacobian).Determinant())), claimed, 1e-4);
     }
 
@@ -98,7 +101,8 @@ public class PosteriorDensityTests
         Assert.All(families, family =>
         {
             var density = PriorDensity.Of(family.Prior, "prior").Times(100);
-            Assert.Equal(family.Reference.DensityLn(0.7) - family.Reference.DensityLn(0.2), density.At(70).Log - density.At(20).Log, 1e-12);
+            Assert.Equal(
+                family.Reference.DensityLn(0.7) - family.Reference.DensityLn(0.2), density.At(70).Log - density.At(20).Log, 1e-12);
             Assert.Equal(Slope(x => density.At(x[0]).Log, [70], 0), density.At(70).Slope, 1e-8);
         });
     }
@@ -124,7 +128,8 @@ public class PosteriorDensityTests
         double Moved(double by) => function([.. at.Select((x, k) => k == coordinate ? x + by : x)]);
     }
 
-    private static double[] Jittered(double[] position, double sd, RandomSource random) => Array.ConvertAll(position, x => x + (sd * random.Normal()));
+    private static double[] Jittered(double[] position, double sd, RandomSource random) =>
+        Array.ConvertAll(position, x => x + (sd * random.Normal()));
 
     private static Dictionary<string, double> Held(string name, double value) => new() { [name] = value };
 

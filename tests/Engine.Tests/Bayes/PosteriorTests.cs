@@ -8,7 +8,9 @@ public class PosteriorTests
 {
     private static readonly PosteriorRequest Quick = new() { Chains = 2, Warmup = 150, Draws = 150 };
 
-    /// <summary>The truth is drawn from the prior, so a right posterior covers it at the nominal rate whatever the sample's length.</summary>
+    /// <summary>
+    /// The truth is drawn from the prior, so a right posterior covers it at the nominal rate whatever the sample's length.
+    /// </summary>
     [Fact]
     public void Credible_intervals_cover_at_their_nominal_rate()
     {
@@ -30,7 +32,8 @@ public class PosteriorTests
         var ranks = Enumerable.Range(0, 60).SelectMany(replication =>
         {
             var random = new RandomSource(11, replication);
-            var margins = Enumerable.Range(0, 2).Select(_ => (Omega: random.Gamma(4) / 20, Shares: Dirichlet(random, 3, 14, 4))).ToArray();
+            var margins = Enumerable.Range(0, 2).Select(_ => (Omega: random.Gamma(4) / 20, Shares: Dirichlet(random, 3, 14, 4)))
+                .ToArray();
             var dcc = Dirichlet(random, 2, 14, 4);
             var rows = Rows(500, [.. margins.Select(m => (m.Omega, m.Shares[0], m.Shares[1]))], dcc[0], dcc[1], random);
             double[] truth = [.. margins.SelectMany(m => new[] { m.Omega, m.Shares[0], m.Shares[1] }), dcc[0], dcc[1]];
@@ -99,7 +102,8 @@ public class PosteriorTests
     {
         var (request, data) = (Quick with { Model = new() { Variance = variance }, Horizon = 3, Paths = 2000 }, Usual(400));
         var percent = data.Posterior(request with { Weights = [1, 1] });
-        var mixed = Panel([.. data.Columns[0].Zip(data.Columns[1], (a, b) => new[] { a / 100, b })]).Posterior(request with { Weights = [100, 1] });
+        var mixed = Panel([.. data.Columns[0].Zip(data.Columns[1], (a, b) => new[] { a / 100, b })])
+            .Posterior(request with { Weights = [100, 1] });
 
         foreach (var (name, factor) in new[] { ("mu", 1e-2), ("omega", 1e-4), ("alpha1", 1), ("beta1.B", 1e-4) })
         {
@@ -123,19 +127,22 @@ public class PosteriorTests
         var answer = data.Posterior(Quick with { Horizon = 20, Steps = [1, 20], Paths = 2000, Include = [AnswerPart.Path] });
 
         Assert.Equal([1, 20], answer.Steps.Select(step => step.Step));
-        foreach (var ((step, point), (i, j)) in answer.Steps.Zip(forecast.Steps).SelectMany(pair => new[] { (pair, (0, 0)), (pair, (0, 1)) }))
+        foreach (var ((step, point), (i, j)) in answer.Steps.Zip(forecast.Steps).SelectMany(
+            pair => new[] { (pair, (0, 0)), (pair, (0, 1)) }))
         {
             Assert.InRange(point.Covariance[i][j], step.CovarianceLower[i][j], step.CovarianceUpper[i][j]);
             Assert.Equal(point.Covariance[i][j], step.Covariance[i][j], 0.1 * point.Covariance[i][j]);
         }
 
-        Assert.True(Correlation.Pearson(fitted.Path().Volatility.Select(row => row[1]), answer.Path!.Volatility.Select(row => row[1])) > 0.99);
+        Assert.True(Correlation.Pearson(
+            fitted.Path().Volatility.Select(row => row[1]), answer.Path!.Volatility.Select(row => row[1])) > 0.99);
     }
 
     [Fact]
     public void A_seed_fixes_the_answer_whatever_the_number_of_threads()
     {
-        Posterior Sample(long seed, int threads) => Usual(200).Posterior(Quick with { Seed = seed }, new() { MaxThreads = threads }).Posterior;
+        Posterior Sample(long seed, int threads) =>
+            Usual(200).Posterior(Quick with { Seed = seed }, new() { MaxThreads = threads }).Posterior;
 
         var (alone, shared) = (Sample(1, 1), Sample(1, 4));
 
@@ -170,7 +177,8 @@ public class PosteriorTests
     public void Short_chains_and_walls_are_warned_of_with_what_to_change()
     {
         var wall = new Dictionary<string, Prior> { ["omega"] = Prior(PriorFamily.Uniform, 0, 1e-3) };
-        var answer = Usual(200).Posterior(Quick with { Model = new() { Variance = VarianceType.ExtendedGarch }, Priors = wall, Draws = 30 });
+        var answer = Usual(200)
+            .Posterior(Quick with { Model = new() { Variance = VarianceType.ExtendedGarch }, Priors = wall, Draws = 30 });
 
         Assert.Contains("Raise warmup and draws", answer.Warnings.Single(warning => warning.Code == "chainsDisagree").Message);
         Assert.Contains("Raise draws", answer.Warnings.Single(warning => warning.Code == "fewEffectiveDraws").Message);

@@ -108,7 +108,8 @@ public class SamplerTests
         var guess = NormalApproximation.Find(Gaussian([1, -2], covariance), [4, 5], RunOptions.Default);
 
         Assert.Equal([1, -2], guess.Mode, (a, b) => Math.Abs(a - b) < 1e-4);
-        Assert.Equal(covariance.SelectMany(row => row), guess.Metric.Covariance.SelectMany(row => row), (a, b) => Math.Abs((a / b) - 1) < 1e-4);
+        Assert.Equal(covariance.SelectMany(row => row), guess.Metric.Covariance.SelectMany(row => row), (a, b) => Math.Abs(
+            (a / b) - 1) < 1e-4);
     }
 
     [Fact]
@@ -132,7 +133,8 @@ public class SamplerTests
     }
 
     private static Chain[] Sample(ITarget target, NormalApproximation guess, int draws, double acceptance = 0.8) =>
-        [.. Enumerable.Range(0, 4).Select(c => Chain.Run(target, guess, new(1000, draws, acceptance), new RandomSource(7, c), RunOptions.Default))];
+        [.. Enumerable.Range(0, 4).Select(
+            c => Chain.Run(target, guess, new(1000, draws, acceptance), new RandomSource(7, c), RunOptions.Default))];
 
     private static double[] Pooled(Chain[] chains, int coordinate) =>
         [.. chains.SelectMany(chain => chain.Draws).Select(draw => draw[coordinate])];

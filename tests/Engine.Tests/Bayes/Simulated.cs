@@ -13,7 +13,8 @@ internal static class Simulated
 
     public static ReturnPanel Panel(double[][] rows) => ReturnPanel.FromReturns([.. rows[0].Select((_, i) => $"{(char)('A' + i)}")], rows);
 
-    public static double[][] Rows(int periods, (double Omega, double Alpha, double Beta)[] margins, double a, double b, RandomSource random)
+    public static double[][] Rows(
+        int periods, (double Omega, double Alpha, double Beta)[] margins, double a, double b, RandomSource random)
     {
         var target = Matrices.Symmetric(margins.Length, (i, j) => i == j ? 1 : 0.5);
         var (q, h) = (target, Array.ConvertAll(margins, m => m.Omega / (1 - m.Alpha - m.Beta)));

@@ -29,7 +29,8 @@ public class SummaryTests
 
     [Fact]
     public void Chains_that_differ_only_in_spread_have_a_high_rhat() =>
-        Assert.True(Convergence.Of([.. Normals().Chunk(1000).Select((chain, c) => Array.ConvertAll(chain, z => z * (c + 1)))]).Rhat > 1.05);
+        Assert.True(
+            Convergence.Of([.. Normals().Chunk(1000).Select((chain, c) => Array.ConvertAll(chain, z => z * (c + 1)))]).Rhat > 1.05);
 
     [Fact]
     public void Draws_that_never_vary_have_no_diagnostics() =>

@@ -19,7 +19,9 @@ internal sealed class SpilloverMap(int[] omegas, Coefficient[] coefficients, dou
     private readonly double[] _variances = new double[omegas.Length];
     private readonly double[] _byOmega = new double[omegas.Length];
 
-    /// <summary>Replaces variances and shares by ω, A and B. The log Jacobian is ln |I − S| + Σ ln v(i)/v(j) over the coefficients.</summary>
+    /// <summary>
+    /// Replaces variances and shares by ω, A and B. The log Jacobian is ln |I − S| + Σ ln v(i)/v(j) over the coefficients.
+    /// </summary>
     public double Apply(Span<double> theta)
     {
         for (var i = 0; i < omegas.Length; i++)
@@ -75,7 +77,9 @@ internal sealed class SpilloverMap(int[] omegas, Coefficient[] coefficients, dou
         }
     }
 
-    /// <summary>Gauss-Jordan in place, since this runs at every leapfrog. I − S has a dominant diagonal, so it needs no pivoting.</summary>
+    /// <summary>
+    /// Gauss-Jordan in place, since this runs at every leapfrog. I − S has a dominant diagonal, so it needs no pivoting.
+    /// </summary>
     /// <returns>The log determinant.</returns>
     private static double Invert(double[][] matrix)
     {

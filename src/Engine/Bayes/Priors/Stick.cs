@@ -15,7 +15,9 @@ internal sealed class Stick(Interval[] members, double total = double.PositiveIn
     // A fit may end on a bound, which no free coordinate reaches.
     private const double LeastShare = 1e-3;
 
-    /// <summary>What is left of the total when every member is at its lower end. The stick has no points unless it is positive.</summary>
+    /// <summary>
+    /// What is left of the total when every member is at its lower end. The stick has no points unless it is positive.
+    /// </summary>
     public double Slack { get; } = total - members.Sum(member => member.Lower);
 
     /// <summary>Writes the members of θ, and returns the log Jacobian.</summary>
@@ -46,7 +48,9 @@ internal sealed class Stick(Interval[] members, double total = double.PositiveIn
         return logJacobian;
     }
 
-    /// <summary>Turns the members' entries of a gradient by θ into the gradient by the free coordinates, the log Jacobian's added.</summary>
+    /// <summary>
+    /// Turns the members' entries of a gradient by θ into the gradient by the free coordinates, the log Jacobian's added.
+    /// </summary>
     public void PullBack(ReadOnlySpan<double> free, Span<double> gradient) => PullBack(free, gradient, 0, Slack);
 
     /// <summary>The free coordinates of θ, moved just inside where it lies on or past a bound.</summary>

@@ -7,9 +7,10 @@ namespace DccService.Engine.Bayes.Priors;
 /// <param name="Lower">The model's lower bound.</param>
 /// <param name="Upper">The model's upper bound.</param>
 /// <param name="Factor">Its value for the rescaled returns over its value for the returns as they came.</param>
-/// <param name="Estimate">Its maximum-likelihood estimate, or the value at which it is held, in the units of the returns as they came.</param>
+/// <param name="Estimate">Its maximum-likelihood estimate, or the value at which it is held, in the original units.</param>
 /// <param name="Fixed">Whether it is held.</param>
-internal sealed record Unknown(int Index, string Name, string? Asset, double Lower, double Upper, double Factor, double Estimate, bool Fixed)
+internal sealed record Unknown(
+    int Index, string Name, string? Asset, double Lower, double Upper, double Factor, double Estimate, bool Fixed)
 {
     public string FullName => Asset is null ? Name : $"{Asset}.{Name}";
 

@@ -18,7 +18,8 @@ internal sealed record Convergence(double? Rhat, double? BulkSize, double? TailS
         var median = Quantile(sorted, 0.5);
         var bulk = new SplitChains(NormalScores(draws), half);
         var folded = new SplitChains(NormalScores(Array.ConvertAll(draws, draw => Math.Abs(draw - median))), half);
-        return new(Finite(Math.Max(bulk.Rhat, folded.Rhat)), Finite(bulk.EffectiveSize()), Finite(Math.Min(SizeAt(0.05), SizeAt(0.95))));
+        return new(
+            Finite(Math.Max(bulk.Rhat, folded.Rhat)), Finite(bulk.EffectiveSize()), Finite(Math.Min(SizeAt(0.05), SizeAt(0.95))));
 
         double SizeAt(double probability)
         {
