@@ -36,7 +36,7 @@ internal sealed class Kernels() : Benchmark("kernels", "Kernels and vector width
     private static double StepOne(FitCase fit)
     {
         using var workspace = new Workspace(fit.Panel.Periods);
-        return Evaluation(new MarginLikelihood(fit.Fit().Plan.Margins[..1], fit.Panel.Columns[..1], [1], workspace), [0, 0.05, 0.05, 0.9]);
+        return Evaluation(new MarginLikelihood(fit.Fit().Plan.Margins[..1], fit.Panel.Columns[..1], [1], workspace), [0.05, 0.05, 0.9]);
     }
 
     private static double StepTwo(FitCase fit)
