@@ -1,0 +1,71 @@
+using DccService.Engine.Numerics;
+using DccService.Engine.Tests.Support;
+
+namespace DccService.Engine.Tests.Forecasting;
+
+public class ForecastTests
+{
+    private const string High = "varianceOrder:{arch:2, garch:2}";
+
+    /// <summary>The variances are exact, up to the simulation's noise. The covariances of a correlation model are approximations.</summary>
+    [Theory]
+    [InlineData(High + ", correlationOrder:{arch:2, garch:2}", 0.04)]
+    [InlineData("variance:gjr, type:adcc", 0.04)]
+    [InlineData("variance:egarch, type:cdcc, " + High, 0.04)]
+    [InlineData("variance:aparch, " + High, 0.04)]
+    [InlineData("variance:qgarch, type:ccc", 0.04)]
+    [InlineData("variance:extendedGarch", 0.04)]
+    [InlineData("type:ewma", 0.01)]
+    [InlineData("type:gogarch, factors:2", 0.01)]
+    [InlineData("type:bekk, structure:full", 0.01)]
+    public void Forecasts_agree_with_the_mean_over_simulated_paths(string model, double covarianceError)
+    {
+        var fit = Models.Short.Fit(model);
+        var request = new ForecastRequest { Horizon = 20, Steps = [1, 2, 20] };
+        var simulated = fit.Forecast(request with { Method = ForecastMethod.Simulation, Paths = 60_000 }).Steps;
+        foreach (var (formula, mean) in fit.Forecast(request).Steps.Zip(simulated))
+        {
+            Assert.Equal(mean.Volatility, formula.Volatility, (a, b) => Math.Abs((a / b) - 1) < 0.005);
+            Models.AssertClose(mean.Covariance, formula.Covariance, covarianceError);
+        }
+    }
+
+    [Theory]
+    [InlineData("mean:arma, margins:{DAX:{fixed:{ar1:0.6, ma1:0.2}}, SMI:{fixed:{ar1:-0.5, ma1:0}}}")]
+    [InlineData("mean:var, meanOrder:{ar:2}, margins:{DAX:{fixed:{ar1.SMI:0.5, ar2.DAX:0.2}}}")]
+    public void The_cumulative_moments_are_those_of_simulated_sums(string mean)
+    {
+        var fit = Models.Short.Change((i, _, x) => i == 1 ? 2 * x : x).Fit($"type:sample, {mean}");
+        var sums = Matrices.Transpose(
+            [.. Enumerable.Range(0, 8000).SelectMany(seed => fit.Simulate(6, seed)).Select(path => Array.ConvertAll(path.Columns, r => r.Sum()))]);
+        var expected = fit.Forecast(new() { Horizon = 6 }).Cumulative;
+        Assert.All(sums.Index(), sum => Assert.Equal(expected.Mean[sum.Index], sum.Item.Average(), 0.015 * Math.Sqrt(expected.Covariance[sum.Index][sum.Index])));
+        Models.AssertClose(expected.Covariance, Matrices.SecondMoment([.. sums.Select((sum, i) => Array.ConvertAll(sum, x => x - expected.Mean[i]))]), 0.02);
+    }
+
+    [Theory]
+    [InlineData(ForecastMethod.Correlation)]
+    [InlineData(ForecastMethod.Q)]
+    public void Correlations_revert_to_the_target_at_any_order(ForecastMethod method)
+    {
+        var fit = Models.Short.Fit("type:adcc, correlationOrder:{arch:2, garch:2}, fixed:{a1:0.02, a2:0.02, b1:0.5, b2:0.4, g1:0.01, g2:0.01}");
+        var last = fit.Forecast(new() { Horizon = 1500, Steps = [1500], Method = method }).Steps[0];
+        Models.AssertClose(Matrices.Correlation(fit.Estimates.Targets.Moment), last.Correlation, 1e-9);
+        Assert.Equal(fit.Fit.Margins.Select(margin => margin.UnconditionalVolatility!.Value), last.Volatility, (a, b) => Math.Abs((a / b) - 1) < 1e-2);
+    }
+
+    [Fact]
+    public void With_many_assets_the_simulation_holds_the_correlations_and_says_so()
+    {
+        var fit = Models.Noise(400, 35).Fit("");
+        var request = new ForecastRequest { Horizon = 4 };
+        var simulated = fit.Forecast(request with { Method = ForecastMethod.Simulation });
+        Assert.Contains(simulated.Warnings, warning => warning.Code == "correlationsHeld");
+        Models.AssertClose(fit.Forecast(request).Cumulative.Covariance, simulated.Cumulative.Covariance, 0.02);
+    }
+
+    [Fact]
+    public void Egarch_under_heavy_tails_forecasts_with_normal_shocks_and_says_so() => Assert.Contains(
+        Models.Short.Fit("variance:egarch, marginDistribution:studentT").Forecast(new() { Horizon = 2 }).Warnings,
+        warning => warning.Code == "infiniteExpectation");
+}
