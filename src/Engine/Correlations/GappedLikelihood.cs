@@ -34,7 +34,11 @@ internal sealed class GappedLikelihood : ILikelihood
 
     public double Evaluate(ReadOnlySpan<double> theta, Span<double> gradient)
     {
-        Differences.Gradient(this, theta, gradient);
+        if (!gradient.IsEmpty)
+        {
+            Differences.Gradient(this, theta, gradient);
+        }
+
         var perPeriod = new double[Periods];
         Contributions(theta, perPeriod);
         return System.Numerics.Tensors.TensorPrimitives.Sum<double>(perPeriod);
@@ -56,20 +60,20 @@ internal sealed class GappedLikelihood : ILikelihood
         var (size, count) = (_problem.GroupSize, _problem.Model.Parameters.Count);
         var equation = _problem.Model.Equation(theta[..count], _problem.Targets.Slice(first, size));
         var density = new ObservedDensity(_problem.Distribution, theta[count..]);
-        var (state, scratch, lanes) = (equation.Start(), new Lanes[equation.ScratchSize], new Lanes[size]);
+        var (state, scratch, gap) = (equation.Start(), new Lanes[equation.ScratchSize], new GaussianGap(size));
         var (row, terms) = (new double[size], new double[Periods]);
         for (var t = 0; t < terms.Length; t++)
         {
             _run.Cancellation.ThrowIfCancellationRequested();
-            Array.Fill(lanes, Lanes.One);
-            equation.Matrix(state, lanes, scratch);
             for (var i = 0; i < size; i++)
             {
-                lanes[i] = LaneMath.All(row[i] = _shocks[first + i][t]);
+                row[i] = _shocks[first + i][t];
             }
 
-            terms[t] = density.Log(Packed.ToMatrix(scratch, size), row);
-            equation.Update(state, lanes, scratch);
+            equation.Condition(state, row, gap, scratch);
+            var log = gap.Observed == 0 ? 0 : density.In(gap.Observed).LogDensity(LaneMath.All(gap.SquaredNorm), default).ToScalar();
+            terms[t] = log - gap.HalfLogDeterminant is < double.PositiveInfinity and var term ? term : double.NaN;
+            equation.Update(state, gap, scratch);
         }
 
         return terms;

@@ -1,91 +1,137 @@
+using System.Runtime.CompilerServices;
 using DccService.Engine.Numerics;
 using MathNet.Numerics;
+using static DccService.Engine.Numerics.LaneMath;
 
 namespace DccService.Engine.Correlations;
 
 /// <summary>
-/// The missing entries of a normal vector given the observed ones. With the observed entries first, Cholesky's factor holds both
-/// the regression on them and the covariance that is left.
+/// The missing entries of a normal vector given the observed ones. With the observed entries first, Cholesky's factor holds their
+/// density, the regression on them and the covariance that is left. It is reused from period to period; matrices are packed.
 /// </summary>
-internal sealed class GaussianGap
+internal sealed class GaussianGap(int size)
 {
-    private readonly int[] _observed, _missing;
-    private readonly double[][] _factor;
+    private readonly int[] _order = new int[size];
+    private readonly double[] _factor = new double[Packed.Length(size)];
+    private readonly double[] _reciprocals = new double[size], _z = new double[size], _lossScales = new double[size];
+
+    /// <summary>The covariance of the whole vector, to be set before <see cref="Factor"/>.</summary>
+    public double[] Covariance { get; } = new double[Packed.Length(size)];
+
+    public int Observed { get; private set; }
+
+    /// <summary>After <see cref="Fill"/>: the values, with each missing one replaced by its conditional mean.</summary>
+    public double[] Filled { get; } = new double[size];
+
+    /// <summary>After <see cref="FillLosses"/>: the expectation of n = min(x, 0).</summary>
+    public double[] Losses { get; } = new double[size];
+
+    /// <summary>z′z of the observed entries.</summary>
+    public double SquaredNorm => Dot(_z, _z, Observed);
+
+    /// <summary>ln |L| of the observed entries; −∞ if they are singular.</summary>
+    public double HalfLogDeterminant
+    {
+        get
+        {
+            var (log, product) = (0.0, 1.0);
+            for (var i = 0; i < Observed; i++)
+            {
+                product *= _factor[Packed.Index(i, i)];
+                (log, product) = product < 1e-100 ? (log + Math.Log(product), 1) : (log, product);
+            }
+
+            return log + Math.Log(product);
+        }
+    }
 
     /// <summary>The entries that are NaN in the pattern are the missing ones.</summary>
-    public GaussianGap(double[][] covariance, double[] pattern)
+    [MethodImpl(HotLoop)]
+    public void Factor(ReadOnlySpan<double> pattern)
     {
-        var entries = Enumerable.Range(0, pattern.Length).ToLookup(i => double.IsNaN(pattern[i]));
-        (_observed, _missing) = ([.. entries[false]], [.. entries[true]]);
-        int[] order = [.. _observed, .. _missing];
-        _factor = Matrices.SemidefiniteCholesky(Matrices.Symmetric(order.Length, (i, j) => covariance[order[i]][order[j]]));
-        var left = Array.ConvertAll(_factor[_observed.Length..], row => row[_observed.Length..]);
-        Covariance = Matrices.Symmetric(left.Length, (i, j) => Matrices.Dot(left[i], left[j]));
-    }
-
-    /// <summary>The conditional covariance of the missing entries.</summary>
-    public double[][] Covariance { get; }
-
-    /// <summary>The values with each missing one replaced by its conditional mean.</summary>
-    public double[] Fill(double[] values)
-    {
-        var z = Matrices.SolveLower(_factor, Array.ConvertAll(_observed, i => values[i]));
-        double[] filled = [.. values];
-        for (var m = 0; m < _missing.Length; m++)
+        Observed = size - pattern.Count(double.NaN);
+        for (int i = 0, observed = 0, missing = Observed; i < size; i++)
         {
-            filled[_missing[m]] = Matrices.Dot(_factor[z.Length + m].AsSpan(0, z.Length), z);
+            _order[double.IsNaN(pattern[i]) ? missing++ : observed++] = i;
         }
 
-        return filled;
+        // Column by column, so that the entries of a column do not wait for each other.
+        for (var j = 0; j < size; j++)
+        {
+            var (own, variance) = (Packed.Length(j), Covariance[Place(j, j)]);
+            var row = _factor.AsSpan(own);
+            var pivot = variance - Dot(row, row, j);
+            row[j] = pivot > Matrices.SingularPivot * variance ? Math.Sqrt(pivot) : 0;
+            var reciprocal = _reciprocals[j] = row[j] > 0 ? 1 / row[j] : 0;
+            for (int i = j + 1, start = own + j + 1; i < size; start += ++i)
+            {
+                _factor[start + j] = (Covariance[Place(i, j)] - Dot(_factor.AsSpan(start), row, j)) * reciprocal;
+            }
+        }
     }
 
-    /// <summary>E x x′.</summary>
-    public double[][] Products(double[] filled)
+    [MethodImpl(HotLoop)]
+    public void Fill(ReadOnlySpan<double> values)
     {
-        var products = Matrices.Symmetric(filled.Length, (i, j) => filled[i] * filled[j]);
-        AddCovariance(products, 1);
-        return products;
+        for (var k = 0; k < size; k++)
+        {
+            var explained = Dot(_factor.AsSpan(Packed.Length(k)), _z, Math.Min(k, Observed));
+            Filled[_order[k]] = k < Observed ? values[_order[k]] : explained;
+            _z[k] = (Filled[_order[k]] - explained) * _reciprocals[k];
+        }
     }
 
-    /// <summary>E n n′ for n = min(x, 0).</summary>
-    public double[][] NegativeProducts(double[] filled)
+    public void FillLosses()
     {
-        var (losses, scales) = Losses(filled);
-        var products = Matrices.Symmetric(filled.Length, (i, j) => losses[i] * losses[j]);
-        AddCovariance(products, 1, scales);
-        return products;
+        for (var k = 0; k < size; k++)
+        {
+            var (mean, deviation) = (Filled[_order[k]], k < Observed ? 0 : Math.Sqrt(Unexplained(k, k)));
+            (Losses[_order[k]], _lossScales[k]) = (Math.Min(mean, 0), 0);
+            if (deviation > 0)
+            {
+                var t = mean / deviation;
+                var (below, density) = (SpecialFunctions.Erfc(t / Math.Sqrt(2)) / 2, Math.Exp(-t * t / 2) / Math.Sqrt(2 * Math.PI));
+                var loss = (t * below) - density;
+                (Losses[_order[k]], _lossScales[k]) = (loss * deviation, Math.Sqrt(Math.Max(0, below + (t * loss) - (loss * loss))));
+            }
+        }
     }
 
     /// <summary>
-    /// E n, and the standard deviation of each missing n over that of its x. The ns are taken to be correlated as the xs are,
-    /// which is exact when one entry is missing and keeps the products positive semidefinite.
+    /// Adds the conditional covariance of the missing xs or ns. The ns are taken to be correlated as the xs are, which is exact
+    /// when one entry is missing and keeps the sum positive semidefinite.
     /// </summary>
-    public (double[] Means, double[] Scales) Losses(double[] filled)
+    public void AddUnexplained(Span<double> packed, bool ofLosses)
     {
-        var (means, scales) = (Array.ConvertAll(filled, x => Math.Min(x, 0)), new double[_missing.Length]);
-        for (var m = 0; m < _missing.Length; m++)
+        for (var k = Observed; k < size; k++)
         {
-            if (Math.Sqrt(Covariance[m][m]) is > 0 and var deviation)
+            for (var l = Observed; l <= k; l++)
             {
-                var t = filled[_missing[m]] / deviation;
-                var (below, density) = (SpecialFunctions.Erfc(t / Math.Sqrt(2)) / 2, Math.Exp(-t * t / 2) / Math.Sqrt(2 * Math.PI));
-                var mean = (t * below) - density;
-                (means[_missing[m]], scales[m]) = (mean * deviation, Math.Sqrt(Math.Max(0, below + (t * mean) - (mean * mean))));
-            }
-        }
-
-        return (means, scales);
-    }
-
-    /// <summary>Adds the conditional covariance, weighted and scaled, to the missing entries of a matrix.</summary>
-    public void AddCovariance(double[][] matrix, double weight, double[]? scales = null)
-    {
-        for (var m = 0; m < _missing.Length; m++)
-        {
-            for (var n = 0; n < _missing.Length; n++)
-            {
-                matrix[_missing[m]][_missing[n]] += weight * Covariance[m][n] * (scales is null ? 1 : scales[m] * scales[n]);
+                packed[Place(k, l)] += Unexplained(k, l) * (ofLosses ? _lossScales[k] * _lossScales[l] : 1);
             }
         }
     }
+
+    // Most rows are too short for the vector primitive to repay its call.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y, int length)
+    {
+        if (length > 12)
+        {
+            return Matrices.Dot(x[..length], y[..length]);
+        }
+
+        var sum = 0.0;
+        for (var k = 0; k < length; k++)
+        {
+            sum += x[k] * y[k];
+        }
+
+        return sum;
+    }
+
+    private int Place(int k, int l) => Packed.Index(Math.Max(_order[k], _order[l]), Math.Min(_order[k], _order[l]));
+
+    private double Unexplained(int k, int l) =>
+        Dot(_factor.AsSpan(Packed.Index(k, Observed)), _factor.AsSpan(Packed.Index(l, Observed)), l + 1 - Observed);
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using DccService.Engine.Numerics;
 using static DccService.Engine.Numerics.LaneMath;
 
@@ -63,35 +64,64 @@ internal abstract class MatrixEquation(MatrixModel model, Targets targets, int l
             return;
         }
 
-        var hasGap = false;
-        for (var i = 0; i < Size; i++)
+        foreach (var shock in shocks[..Size])
         {
-            hasGap |= double.IsNaN(shocks[i].ToScalar());
-            shocks[i] = IsCorrected ? shocks[i] * Vector512.Sqrt(state[Packed.Index(i, i)]) : shocks[i];
+            if (double.IsNaN(shock.ToScalar()))
+            {
+                var gap = new GaussianGap(Size);
+                Condition(state, Packed.FirstLanes(shocks[..Size]), gap, scratch);
+                Update(state, gap, scratch);
+                return;
+            }
         }
 
-        var products = scratch[.._length];
         var negative = scratch[_length..ScratchSize];
-        if (hasGap)
+        for (int i = 0, p = 0; i < Size; i++)
         {
-            Expect(state, shocks, products, negative);
-        }
-        else
-        {
-            for (int i = 0, p = 0; i < Size; i++)
+            shocks[i] = IsCorrected ? shocks[i] * Vector512.Sqrt(state[p + i]) : shocks[i];
+            for (var j = 0; j <= i; j++, p++)
             {
-                for (var j = 0; j <= i; j++, p++)
+                scratch[p] = shocks[i] * shocks[j];
+                if (!negative.IsEmpty)
                 {
-                    products[p] = shocks[i] * shocks[j];
-                    if (!negative.IsEmpty)
-                    {
-                        negative[p] = NegativePart(shocks[i]) * NegativePart(shocks[j]);
-                    }
+                    negative[p] = NegativePart(shocks[i]) * NegativePart(shocks[j]);
                 }
             }
         }
 
-        Push(state, products, negative);
+        Push(state, scratch[.._length], negative);
+    }
+
+    /// <summary>Sets the gap to this period's shocks, whose missing entries are NaN, under this period's matrix.</summary>
+    [MethodImpl(HotLoop)]
+    public void Condition(ReadOnlySpan<Lanes> state, ReadOnlySpan<double> shocks, GaussianGap gap, Span<Lanes> scratch)
+    {
+        var scales = MemoryMarshal.Cast<Lanes, double>(scratch);
+        var covariance = gap.Covariance;
+        for (int i = 0, p = 0; i < Size; i++)
+        {
+            scales[i] = IsCorrelation ? 1 / Math.Sqrt(state[p + i].ToScalar()) : 1;
+            for (var j = 0; j <= i; j++, p++)
+            {
+                covariance[p] = state[p].ToScalar() * scales[i] * scales[j];
+            }
+        }
+
+        gap.Factor(shocks);
+        gap.Fill(shocks);
+    }
+
+    /// <summary>Takes in a period after <see cref="Condition"/>: each missing product is its expectation.</summary>
+    public void Update(Span<Lanes> state, GaussianGap gap, Span<Lanes> scratch)
+    {
+        Expect(state, gap, ofLosses: false, scratch);
+        if (targets.Negative is not null)
+        {
+            gap.FillLosses();
+            Expect(state, gap, ofLosses: true, scratch[_length..]);
+        }
+
+        Push(state, scratch[.._length], scratch[_length..ScratchSize]);
     }
 
     /// <summary>Each future product is replaced by the forecast matrix, and each future n n′ by N̄.</summary>
@@ -131,18 +161,20 @@ internal abstract class MatrixEquation(MatrixModel model, Targets targets, int l
         return packed;
     }
 
-    private void Expect(Span<Lanes> state, Span<Lanes> shocks, Span<Lanes> products, Span<Lanes> negative)
+    [MethodImpl(HotLoop)]
+    private void Expect(ReadOnlySpan<Lanes> state, GaussianGap gap, bool ofLosses, Span<Lanes> products)
     {
-        var values = new double[Size];
-        for (var i = 0; i < Size; i++)
+        // The gap has been factored, so its matrix is free to hold the unexplained part.
+        var (means, unexplained) = (ofLosses ? gap.Losses : gap.Filled, gap.Covariance);
+        Array.Clear(unexplained);
+        gap.AddUnexplained(unexplained, ofLosses);
+        for (int i = 0, p = 0; i < Size; i++)
         {
-            values[i] = shocks[i].ToScalar();
+            for (var j = 0; j <= i; j++, p++)
+            {
+                var scale = IsCorrected ? Math.Sqrt(state[Packed.Index(i, i)].ToScalar() * state[Packed.Index(j, j)].ToScalar()) : 1;
+                products[p] = All(((means[i] * means[j]) + unexplained[p]) * scale);
+            }
         }
-
-        var covariance = Packed.ToMatrix(state, Size);
-        var gap = new GaussianGap(IsCorrelation && !IsCorrected ? Matrices.Correlation(covariance) : covariance, values);
-        var filled = gap.Fill(values);
-        Packed.Broadcast(gap.Products(filled), products);
-        Packed.Broadcast(negative.IsEmpty ? [] : gap.NegativeProducts(filled), negative);
     }
 }

@@ -43,20 +43,26 @@ internal static class SampleMoments
     private static double[][] Expect(double[][][] patterns, double[][] covariance, bool ofLosses, RunOptions run)
     {
         var periods = patterns.Sum(rows => rows.Length);
-        var (filledRows, unexplained) = (new List<double[]>(periods), Matrices.Zeros(covariance.Length, covariance.Length));
+        var (gap, filledRows, unexplained) = (new GaussianGap(covariance.Length), new List<double[]>(periods), new double[Packed.Length(covariance.Length)]);
+        Packed.From(covariance).CopyTo(gap.Covariance, 0);
         foreach (var rows in patterns)
         {
             run.Cancellation.ThrowIfCancellationRequested();
-            var gap = new GaussianGap(covariance, rows[0]);
-            foreach (var filled in rows.Select(gap.Fill))
+            gap.Factor(rows[0]);
+            foreach (var row in rows)
             {
-                var (values, scales) = ofLosses ? gap.Losses(filled) : (filled, null);
-                filledRows.Add(values);
-                gap.AddCovariance(unexplained, 1.0 / periods, scales);
+                gap.Fill(row);
+                if (ofLosses)
+                {
+                    gap.FillLosses();
+                }
+
+                filledRows.Add([.. ofLosses ? gap.Losses : gap.Filled]);
+                gap.AddUnexplained(unexplained, ofLosses);
             }
         }
 
         var moment = Matrices.SecondMoment(Matrices.Transpose([.. filledRows]));
-        return Matrices.Symmetric(moment.Length, (i, j) => moment[i][j] + unexplained[i][j]);
+        return Matrices.Symmetric(moment.Length, (i, j) => moment[i][j] + (unexplained[Packed.Index(i, j)] / periods));
     }
 }

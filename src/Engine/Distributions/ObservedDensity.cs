@@ -23,18 +23,10 @@ internal sealed class ObservedDensity(DistributionType type, double[] shape)
     }
 
     /// <summary>The log density of the whitened observed entries z of a vector of this size.</summary>
-    public double OfShock(double[] z, int size)
-    {
-        if (type == DistributionType.SkewT && z.Length < size)
-        {
-            return double.NaN;
-        }
+    public double OfShock(double[] z, int size) => type == DistributionType.SkewT && z.Length < size ? double.NaN : In(z.Length).LogDensity(z);
 
-        if (!_byDimension.TryGetValue(z.Length, out var distribution))
-        {
-            _byDimension[z.Length] = distribution = DistributionFamily.Of(type, z.Length).At(shape);
-        }
-
-        return distribution.LogDensity(z);
-    }
+    /// <summary>The distribution of this many entries.</summary>
+    public Distribution In(int dimension) => _byDimension.TryGetValue(dimension, out var distribution)
+        ? distribution
+        : _byDimension[dimension] = DistributionFamily.Of(type, dimension).At(shape);
 }

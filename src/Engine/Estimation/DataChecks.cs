@@ -147,7 +147,7 @@ internal static class DataChecks
         var needsComplete =
             model.Mean == MeanType.Var ? "mean 'var'"
             : model.Variance == VarianceType.ExtendedGarch ? "variance 'extendedGarch'"
-            : model.Distribution == DistributionType.SkewT && data.Assets.Count > 1 ? "distribution 'skewT'"
+            : model.Distribution == DistributionType.SkewT ? "distribution 'skewT'"
             : model.Estimation > EstimationMethod.TwoStep ? $"estimation '{Spelling.Of(model.Estimation.Value)}'"
             : model.Factors is not null ? $"type '{Spelling.Of(model.Type!.Value)}'"
             : null;

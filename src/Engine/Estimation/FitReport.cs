@@ -103,6 +103,12 @@ internal sealed class FitReport(ModelPlan plan, ReturnPanel data, ReturnDynamics
                 "drift instead of settling. Check the data for outliers or a break, or use model.varianceTargeting.", name);
         }
 
+        if (model.Delta(theta) < 1 && fit.Parameters.TryGetValue("mu", out var mu) && !mu.Fixed)
+        {
+            Warn("cusps", $"With delta under 1 the likelihood of '{name}' has a cusp at every return, so its mean is one of many near ties. " +
+                "Use a zero mean, or fix delta at 1.", name);
+        }
+
         return fit with
         {
             LogLikelihood = sample.LogLikelihood - (sample.Observations * Math.Log(scale)),

@@ -134,7 +134,7 @@ internal sealed class MatrixStep(ModelPlan plan, double[][] shocks, double[] dev
         }
 
         // A mean that is estimated costs the sample covariance one degree of freedom.
-        var correction = plan.Margins.Select((margin, i) => margin.FreeCount + plan.FreeCoefficients(i) > 1
+        var correction = plan.Margins.Select((margin, i) => margin.Spec.Mean.HasLevel || plan.Autoregression.Length > 0
             ? Math.Sqrt(1 + (1.0 / (shocks[i].Count(double.IsFinite) - 1)))
             : 1).ToArray();
         return new Targets(Matrices.Symmetric(correction.Length, (i, j) => targets.Moment[i][j] * correction[i] * correction[j]));

@@ -25,6 +25,7 @@ internal sealed class StateReader(MemoryStream stream) : BinaryReader(stream)
         origin = origin with { LastPrices = Numbers() };
         var (estimates, state) = (ReadEstimates(assets.Length), Numbers()!);
 
+        Require(parameters is not null && warnings is not null && margins.Concat<VarianceFit>(factors ?? []).All(fit => fit.Parameters is not null));
         var plan = new ModelPlan(model, assets);
         Require(Fits(plan, estimates) && margins.Length == assets.Length && (origin.LastPrices ?? estimates.Scales).Length == assets.Length);
         var dynamics = plan.Dynamics(estimates);
@@ -48,7 +49,7 @@ internal sealed class StateReader(MemoryStream stream) : BinaryReader(stream)
         return new FittedModel(plan, estimates, dynamics, state, fit, warnings, origin);
     }
 
-    private static void Require(bool condition)
+    private static void Require([System.Diagnostics.CodeAnalysis.DoesNotReturnIf(false)] bool condition)
     {
         if (!condition)
         {

@@ -16,11 +16,11 @@ internal sealed class FeasibleRegion
     private readonly double[] _slack;
     private readonly double[] _probe;
 
-    public FeasibleRegion(IParameterSpace space)
+    public FeasibleRegion(IParameterSpace space, bool holdsKinks = false)
     {
         _space = space;
         _parameters = [.. space.Parameters];
-        Free = [.. Enumerable.Range(0, _parameters.Length).Where(i => !_parameters[i].IsHeld)];
+        Free = [.. Enumerable.Range(0, _parameters.Length).Where(i => !_parameters[i].IsHeld && !(holdsKinks && _parameters[i].HasKinks))];
         _ascent = new QuadraticStep(Free.Length, space.ConstraintCount);
         _correction = new QuadraticStep(Free.Length, space.ConstraintCount);
         _slack = new double[space.ConstraintCount];

@@ -16,7 +16,7 @@ internal sealed class Optimiser
     private const double Tolerance = 1e-9;
 
     // At a kink the gradient never vanishes. A climb that a fresh Hessian cannot continue has converged if it promises less.
-    private const double KinkTolerance = 1e-2;
+    private const double KinkTolerance = 1e-3;
 
     private readonly ILikelihood _likelihood;
     private readonly RunOptions _run;
@@ -24,10 +24,10 @@ internal sealed class Optimiser
     private readonly double[] _trial, _fullGradient, _gradient, _trialGradient, _moved, _change, _image;
     private double[][] _metric = [];
 
-    public Optimiser(ILikelihood likelihood, RunOptions run)
+    public Optimiser(ILikelihood likelihood, RunOptions run, bool holdsKinks = false)
     {
         (_likelihood, _run) = (likelihood, run);
-        Region = new FeasibleRegion(likelihood);
+        Region = new FeasibleRegion(likelihood, holdsKinks);
         _free = Region.Free;
         (_trial, _fullGradient) = (new double[likelihood.Parameters.Count], new double[likelihood.Parameters.Count]);
         (_gradient, _trialGradient) = (new double[_free.Length], new double[_free.Length]);
@@ -41,6 +41,22 @@ internal sealed class Optimiser
     /// <paramref name="isKnown"/> sees the value before each step, and the point and value that the step aims at.
     /// </summary>
     public Optimum? Climb(double[] start, Func<double, double[], double, bool>? isKnown = null, int? maxSteps = null)
+    {
+        var optimum = Ascend(start, isKnown, maxSteps);
+
+        // On a cusp every step loses, though the smooth parameters may still gain. They climb alone, and then all try again.
+        var mayBeOnCusp = maxSteps is null && _free.Any(i => _likelihood.Parameters[i].HasKinks);
+        for (var round = 0; round < 5 && mayBeOnCusp && optimum is { Converged: false }; round++)
+        {
+            var smooth = new Optimiser(_likelihood, _run, holdsKinks: true).Ascend(optimum.Theta, null, null) ?? optimum;
+            optimum = Ascend(smooth.Theta, null, null) is { } again && again.Value > smooth.Value + KinkTolerance ? again : smooth;
+            mayBeOnCusp = smooth.Converged;
+        }
+
+        return optimum;
+    }
+
+    private Optimum? Ascend(double[] start, Func<double, double[], double, bool>? isKnown, int? maxSteps)
     {
         double[] theta = [.. start];
         var value = Region.Restore(theta) ? Evaluate(theta, _gradient) : double.NaN;

@@ -14,7 +14,9 @@ internal sealed class Aparch(LagOrder order) : VarianceModel<Aparch.Power>(order
         .. new Parameter("alpha", 0, 2).PerLag(order.Arch),
         .. new Parameter("beta", 0, 1).PerLag(order.Garch),
         .. new Parameter("gamma", -Parameter.MaxPersistence, Parameter.MaxPersistence).PerLag(order.Arch),
-        new Parameter("delta", 0.1, 5, Scale: 1) { Neutral = 2 },
+
+        // As δ nears 0 the likelihood gains without sense by putting the mean on one of the returns.
+        new Parameter("delta", 0.4, 5, Scale: 1) { Neutral = 2 },
     ];
 
     public override bool HasKinks => true;

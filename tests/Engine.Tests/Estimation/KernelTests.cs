@@ -13,7 +13,7 @@ public class KernelTests
     public static TheoryData<string> Twinned =>
     [
         "", "mean:zero, distribution:studentT", "type:ccc", "variance:gjr", "variance:egarch", "variance:aparch", "variance:qgarch",
-        "variance:extendedGarch", High, $"variance:gjr, {High}", $"variance:egarch, {High}", $"variance:aparch, {High}",
+        "variance:extendedGarch", High, $"variance:gjr, {High}", $"variance:egarch, {High}", $"variance:aparch, mean:zero, {High}",
         $"variance:qgarch, {High}", "variance:extendedGarch, varianceOrder:{arch:2, garch:2}", "varianceOrder:{arch:5, garch:0}",
         "mean:arma, meanOrder:{ar:2, ma:2}, varianceTargeting:true", "mean:var, meanOrder:{ar:2}", "margins:{SMI:{variance:egarch, mean:arma}}",
         HeldHigh + "}", $"type:adcc, {HeldHigh}, g1:0.01, g2:0.02}}", $"type:cdcc, {HeldHigh}}}", "type:cdcc", "estimation:joint",
@@ -148,8 +148,9 @@ public class KernelTests
         Assert.Equal(value, terms.Sum(), 1e-11 * Math.Abs(value));
         foreach (var (k, parameter) in likelihood.Parameters.Index().Where(p => !p.Item.IsHeld))
         {
-            double At(double step) => likelihood.Evaluate([.. theta.Select((x, i) => i == k ? x + step : x)], []);
-            var slope = (At(1e-7) - At(-1e-7)) / 2e-7;
+            double At(double shift) => likelihood.Evaluate([.. theta.Select((x, i) => i == k ? x + shift : x)], []);
+            var step = 1e-6 * parameter.Magnitude(theta[k]);
+            var slope = (At(step) - At(-step)) / (2 * step);
             Assert.True(Math.Abs(slope - gradient[k]) < 1e-4 + (1e-6 * Math.Abs(slope)), $"{parameter.Name}: {gradient[k]} against {slope}");
         }
 

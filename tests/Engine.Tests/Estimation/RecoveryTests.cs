@@ -14,9 +14,8 @@ public class RecoveryTests
     [InlineData("type:cdcc, variance:egarch, fixed:{a1:0.06, b1:0.9}")]
     [InlineData("variance:aparch, distribution:contaminated, fixed:{nu:0.1, varpi:0.3}")]
     [InlineData("variance:qgarch, distribution:slash, margins:{FTSE:{fixed:{gamma1:-0.02}}}")]
-    [InlineData("mean:arma, distribution:skewT, fixed:{nu:9, slant1:-1.5, slant2:1}, margins:{DAX:{fixed:{ar1:0.5, ma1:0.2}}, FTSE:{fixed:{ar1:-0.5, ma1:0.1}}}")]
-    [InlineData("mean:var, distribution:slashT, fixed:{nu:12, varpi:3}")]
-    [InlineData("variance:extendedGarch, margins:{DAX:{fixed:{alpha1.FTSE:0.05, beta1.FTSE:0.05}}, FTSE:{fixed:{alpha1.DAX:0.02, beta1.DAX:0.02}}}")]
+    [InlineData("mean:arma, distribution:skewT, fixed:{a1:0.04, b1:0.9, nu:9, slant1:-1.5, slant2:1}, margins:{DAX:{fixed:{ar1:0.5, ma1:0.2}}, FTSE:{fixed:{ar1:-0.5, ma1:0.1}}}")]
+    [InlineData("mean:var")]
     [InlineData("type:ogarch")]
     [InlineData("type:gogarch, distribution:normal")]
     [InlineData("type:bekk, structure:scalar")]
@@ -36,6 +35,18 @@ public class RecoveryTests
                 Math.Abs(parameter.Estimate - expected) < 4 * (parameter.StandardError ?? 0.25 * Math.Abs(expected)),
                 $"{name}: {parameter.Estimate} ± {parameter.StandardError}, not {expected}");
         }
+    }
+
+    /// <summary>These parameters trade off along a curved ridge, where a likelihood ratio holds and a standard error does not.</summary>
+    [Theory]
+    [InlineData("distribution:slashT, fixed:{nu:12, varpi:3}", 13.8)]
+    [InlineData("variance:extendedGarch, margins:{DAX:{fixed:{alpha1.FTSE:0.05, beta1.FTSE:0.05}}, FTSE:{fixed:{alpha1.DAX:0.02, beta1.DAX:0.02}}}", 18.5)]
+    public void Weakly_identified_parameters_lie_in_the_likelihoods_confidence_region(string model, double chiSquareAtOneInAThousand)
+    {
+        var truth = Pair.Fit($"estimation:joint, {model}");
+        var data = truth.Simulate(10_000, seed: 5)[0];
+        var (held, free) = (FittedModel.Estimate(data, truth.Fit.Model), FittedModel.Estimate(data, truth.Fit.Model with { Fixed = null, Margins = null }));
+        Assert.InRange(2 * (free.Fit.LogLikelihood - held.Fit.LogLikelihood)!.Value, 0, chiSquareAtOneInAThousand);
     }
 
     [Theory]

@@ -72,6 +72,14 @@ public class RefusalTests
     }
 
     [Fact]
+    public void A_mean_on_a_cusp_converges_and_is_flagged()
+    {
+        var fit = Models.Short.Take(1).Fit("variance:aparch, marginDistribution:studentT");
+        Assert.True(fit.Fit.Converged);
+        Assert.Contains(fit.Warnings, warning => warning is { Code: "cusps", Asset: "SMI" });
+    }
+
+    [Fact]
     public void A_climb_that_is_cut_short_has_not_converged()
     {
         var data = Models.Short.Change((_, _, x) => 100 * x).Take(0);

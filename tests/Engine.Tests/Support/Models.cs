@@ -14,7 +14,8 @@ internal static class Models
     public static readonly string[] Family =
     [
         "", "type:ccc, distribution:studentT", "type:adcc, variance:gjr, distribution:skewT", "type:cdcc, variance:egarch",
-        "variance:aparch, marginDistribution:studentT, distribution:slash", "variance:qgarch, varianceTargeting:true, distribution:contaminated",
+        "variance:aparch, marginDistribution:studentT, distribution:slash, margins:{SMI:{mean:zero}}",
+        "variance:qgarch, varianceTargeting:true, distribution:contaminated",
         "mean:arma, meanOrder:{ar:2, ma:1}, varianceOrder:{arch:2, garch:2}, correlationOrder:{arch:2, garch:2}",
         "mean:var, meanOrder:{ar:2}, variance:extendedGarch", "likelihood:composite, shrinkage:nonlinear, distribution:slashT",
         "estimation:joint, margins:{DAX:{variance:gjr, mean:zero}}", "estimation:threeStep, marginDistribution:skewT",
