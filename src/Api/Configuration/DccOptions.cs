@@ -14,7 +14,7 @@ internal sealed record DccOptions
     /// <summary>The memory for the bodies of all requests under way.</summary>
     public long QueueBytes { get; init; } = 1024 * 1024 * 1024;
 
-    /// <summary>Whether start-up runs the routes' examples, so that the first request finds its code compiled.</summary>
+    /// <summary>Whether start-up runs a few small requests, so that the first request finds its code compiled.</summary>
     public bool WarmUp { get; init; } = true;
 
     public string DataDirectory { get; init; } = Path.Combine(

@@ -40,7 +40,9 @@ internal sealed class Admission(DccOptions options)
             if (own.Requests > (options.Limits.ConcurrentRequests ?? ShareOf(_places)))
             {
                 throw Busy(
-                    "tooManyConcurrentRequests", "You have as many requests under way as one client may", "Dcc:Limits:ConcurrentRequests");
+                    "tooManyConcurrentRequests",
+                    "You have as many requests under way as one client may",
+                    "Dcc:Limits:ConcurrentRequests");
             }
 
             // There is always room for one body of the largest size.

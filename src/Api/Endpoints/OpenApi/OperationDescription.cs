@@ -30,7 +30,7 @@ internal sealed class OperationDescription(AnswerFormats formats) : IOperationFi
         {
             operation.OperationId = route.Name.Replace("-", "", StringComparison.Ordinal);
             operation.Summary = route.Summary;
-            operation.Parameters = [Options(), .. operation.Parameters ?? []];
+            operation.Parameters = [Options(route), .. operation.Parameters ?? []];
             operation.RequestBody = Body(route, SchemaOf(route.RequestType));
             operation.Responses["200"] = Answer(SchemaOf(route.AnswerType));
             AddRefusals(RequestRefusals);
@@ -60,7 +60,7 @@ internal sealed class OperationDescription(AnswerFormats formats) : IOperationFi
     }
 
     /// <summary>One free-form parameter stands for all the dotted paths, so a generated method has not forty arguments.</summary>
-    private static OpenApiParameter Options() => new()
+    private static OpenApiParameter Options(Operation route) => new()
     {
         Name = "options",
         In = ParameterLocation.Query,
@@ -70,8 +70,10 @@ internal sealed class OperationDescription(AnswerFormats formats) : IOperationFi
             """`{"model.distribution": "studentT", "data.select": "DAX,CAC"}`. They must not contradict the JSON.""",
         Schema = new OpenApiSchema { Type = JsonSchemaType.Object, AdditionalProperties = Text() },
 
-        // A default, because Swagger UI invents parameters of its own where the example is empty.
-        Example = new JsonObject { ["data.kind"] = "auto" },
+        // A harmless option, because Swagger UI invents parameters of its own where the example is empty.
+        Example = route.RequestType.GetProperty(nameof(FitRequest.Seed)) is null
+            ? new JsonObject { ["data.kind"] = "auto" }
+            : new JsonObject { ["seed"] = "1" },
     };
 
     private static OpenApiRequestBody Body(Operation route, IOpenApiSchema request) => new()
