@@ -5,7 +5,7 @@ using DccService.Engine.Numerics;
 namespace DccService.Benchmarks;
 
 /// <summary>One evaluation of each step's likelihood with its gradient, against the most that one core can compute.</summary>
-internal sealed class Kernels() : Benchmark("kernels", "Kernels and vector widths", 70)
+internal sealed class Kernels() : Benchmark("kernels", "Kernels and vector widths", 55)
 {
     // A period takes 4 for the variance, 4 for the density, 3 for its derivative, 2 for the adjoint and 5 for the gradient.
     private const int MarginOperations = 18;

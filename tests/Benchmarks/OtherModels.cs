@@ -1,6 +1,6 @@
 namespace DccService.Benchmarks;
 
-internal sealed class OtherModels() : Benchmark("models", "Other models beside rmgarch", 70)
+internal sealed class OtherModels() : Benchmark("models", "Other models beside rmgarch", 55)
 {
     public override async Task RunAsync()
     {

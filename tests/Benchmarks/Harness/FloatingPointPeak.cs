@@ -7,7 +7,8 @@ namespace DccService.Benchmarks.Harness;
 /// <summary>The operations a second of one core that does nothing but multiply-adds on its widest registers.</summary>
 internal static class FloatingPointPeak
 {
-    private const int Rounds = 1_000_000;
+    private const int Rounds = 200_000;
+    private const int Trials = 500;
 
     // Enough independent chains to hide the latency of two units, and few enough for sixteen registers.
     private const int Chains = 12;
@@ -24,7 +25,8 @@ internal static class FloatingPointPeak
         where TWidth : IWidth<T>
     {
         var values = Enumerable.Repeat(half, Chains).ToArray();
-        return 2.0 * Rounds * Chains * (Unsafe.SizeOf<T>() / sizeof(double)) / Timing.Median(() => Run<TWidth, T>(values, half));
+        var fastest = Enumerable.Range(0, Trials).Min(_ => Timing.Once(() => Run<TWidth, T>(values, half)));
+        return 2.0 * Rounds * Chains * (Unsafe.SizeOf<T>() / sizeof(double)) / fastest;
     }
 
     // The chains start from memory and end there, so that the compiler can neither merge nor drop them.
