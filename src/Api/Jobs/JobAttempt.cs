@@ -71,7 +71,8 @@ internal sealed class JobAttempt(IJobStore store, IDelivery delivery, JobRecord 
         return Job.ResultFile == resultFile;
     }
 
-    public Task<bool> FailAsync(Problem failure) => ChangeAsync(job => Ended(job) with { Status = JobStatus.Failed, Failure = failure });
+    public Task<bool> FailAsync(Problem failure) =>
+        ChangeAsync(job => Ended(job) with { Status = JobStatus.Failed, Failure = failure });
 
     /// <summary>Gives the job to the next free worker at once. An orderly stop is not held against the job.</summary>
     public async Task HandBackAsync()
@@ -91,7 +92,7 @@ internal sealed class JobAttempt(IJobStore store, IDelivery delivery, JobRecord 
         $"The job was started {attempts} times, and each time its worker stopped before the end, as one does that runs out of "
         + "memory. Ask for less, or give the workers more memory.");
 
-    /// <summary>Applies the change if the job is unfinished and no other attempt has taken it. A finished job leaves the queue.</summary>
+    /// <summary>Applies the change unless the job has ended or another attempt has it. An ended job leaves the queue.</summary>
     private Task<bool> ChangeAsync(Func<JobRecord, JobRecord> change)
     {
         // One change at a time, or a slow heartbeat could put a stale view over that of the ending.

@@ -47,7 +47,9 @@ internal sealed class JobBoard(IJobStore store, JobOptions options, JobMetrics m
 
     /// <summary>Null alike for a job that never was, one that has expired and one of another client.</summary>
     public async Task<JobRecord?> FindAsync(string client, string id) =>
-        id.Length == 32 && id.All(char.IsAsciiHexDigitLower) && await FindOrExpireAsync(id) is { } job && job.Client == client ? job : null;
+        id.Length == 32 && id.All(char.IsAsciiHexDigitLower) && await FindOrExpireAsync(id) is { } job && job.Client == client
+            ? job
+            : null;
 
     /// <summary>Any client's job. One that has outlived the retention period is erased instead.</summary>
     public async Task<JobRecord?> FindOrExpireAsync(string id)

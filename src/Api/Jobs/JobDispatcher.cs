@@ -2,10 +2,14 @@ using DccService.Api.Jobs.Stores;
 
 namespace DccService.Api.Jobs;
 
-/// <summary>Takes a job whenever this process has room for one. At shutdown it lets them finish for a while, then hands them back.</summary>
+/// <summary>Takes a job whenever this process has room. At shutdown jobs get a while to finish, and are then handed back.</summary>
 internal sealed class JobDispatcher(
-    JobQueue queue, JobBoard board, JobRunner runner, DccOptions options, IHostApplicationLifetime lifetime, ILogger<JobDispatcher> logger)
-    : BackgroundService
+    JobQueue queue,
+    JobBoard board,
+    JobRunner runner,
+    DccOptions options,
+    IHostApplicationLifetime lifetime,
+    ILogger<JobDispatcher> logger) : BackgroundService
 {
     /// <summary>How soon a job that another process queued is noticed.</summary>
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(200);
@@ -26,7 +30,8 @@ internal sealed class JobDispatcher(
         board.Submitted += () => _submitted.TrySetResult();
         while (!stopping.IsCancellationRequested)
         {
-            await (await DispatchAsync(handBack.Token)).WaitAsync(stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            var pause = await DispatchAsync(handBack.Token);
+            await pause.WaitAsync(stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
         await Task.WhenAll(_running);

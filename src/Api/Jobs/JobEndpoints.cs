@@ -93,7 +93,8 @@ internal sealed class JobEndpoints(
         }
         else
         {
-            var answer = await JsonSerializer.DeserializeAsync(json, Operations.Find(job.Route).AnswerType, Wire.Json, context.RequestAborted);
+            var type = Operations.Find(job.Route).AnswerType;
+            var answer = await JsonSerializer.DeserializeAsync(json, type, Wire.Json, context.RequestAborted);
             await formats.WriteAsync(answer!, context);
         }
 

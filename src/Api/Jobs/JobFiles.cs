@@ -4,7 +4,7 @@ using DccService.Api.Jobs.Stores;
 
 namespace DccService.Api.Jobs;
 
-/// <summary>A file is written before the record that names it. Its name tells its age, so an orphan can be told from a new one.</summary>
+/// <summary>A file is written before the record that names it. Its name holds its age, which tells a stray from a new one.</summary>
 internal static class JobFiles
 {
     private static readonly TimeSpan LongestWrite = TimeSpan.FromDays(1);

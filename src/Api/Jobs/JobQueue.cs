@@ -10,8 +10,8 @@ internal sealed class JobQueue(IJobStore store, JobOptions options, JobMetrics m
     /// <summary>Null if nothing waits. One caller at a time.</summary>
     public async Task<JobAttempt?> TakeAsync()
     {
-        var owners = (await store.CountTicketsAsync()).Keys;
-        foreach (var owner in owners.OrderBy(owner => string.CompareOrdinal(owner, _lastOwner) <= 0).ThenBy(owner => owner, StringComparer.Ordinal))
+        var owners = (await store.CountTicketsAsync()).Keys.Order(StringComparer.Ordinal);
+        foreach (var owner in owners.OrderBy(owner => string.CompareOrdinal(owner, _lastOwner) <= 0))
         {
             while (await store.TakeAsync(owner) is { } delivery)
             {

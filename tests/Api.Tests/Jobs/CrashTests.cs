@@ -27,7 +27,7 @@ public class CrashTests(SharedServer reference)
         await using var backend = await Backend.CreateAsync(StoreKind.Sqlite);
         string[] settings = ["Dcc:Workers=3", "Dcc:Jobs:Attempts=2"];
         var server = await backend.StartServerAsync(settings);
-        string[] jobs = [await server.Client.PostJob(JobCalls.Endless).Accepted(), await server.Client.PostJob(JobCalls.Endless).Accepted()];
+        var jobs = await Task.WhenAll(Enumerable.Range(0, 2).Select(_ => server.Client.PostJob(JobCalls.Endless).Accepted()));
         await Task.WhenAll(jobs.Select(job => server.Client.WaitForAttempt(job, 1)));
 
         await server.KillAsync();
@@ -44,7 +44,8 @@ public class CrashTests(SharedServer reference)
         await server.Client.Result(killer).Problem(422, "started 2 times");
         Assert.Equal("failed", (await server.Client.GetAsync(killer).Answer()).Status());
 
-        Task<int[]> Attempts() => Task.WhenAll(jobs.Select(async job => (int)(await server.Client.GetAsync(job).Answer())["attempts"]!));
+        Task<int[]> Attempts() =>
+            Task.WhenAll(jobs.Select(async job => (int)(await server.Client.GetAsync(job).Answer())["attempts"]!));
     }
 
     [Theory, EachStore]

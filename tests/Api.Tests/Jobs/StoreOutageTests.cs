@@ -65,8 +65,8 @@ public class StoreOutageTests
     /// <summary>The disk is a file system in memory that only the server's process sees, and that ends with it.</summary>
     private static async Task<Server> StartOnSmallDiskAsync(TemporaryFolder disk, string mountOptions)
     {
-        string[] mounted =
-            ["unshare", "--map-root-user", "--mount", "sh", "-c", $"mount -t tmpfs -o {mountOptions} tmpfs \"$0\" && exec \"$@\"", disk.Path];
+        var script = $"mount -t tmpfs -o {mountOptions} tmpfs \"$0\" && exec \"$@\"";
+        string[] mounted = ["unshare", "--map-root-user", "--mount", "sh", "-c", script, disk.Path];
         Assert.SkipUnless(
             Programs.Find("unshare") is not null && (await Programs.TryAsync(disk.Path, [.. mounted, "true"])).ExitCode == 0,
             "This machine does not let a process mount a file system of its own.");

@@ -63,9 +63,11 @@ public class GeneratedClientTests(SharedServer server)
 
         foreach (var route in posts)
         {
-            var method = client.GetType().GetMethods().Single(method => method.Name.Equals($"{Id(route)}Async", StringComparison.OrdinalIgnoreCase));
+            var method = client.GetType().GetMethods()
+                .Single(method => method.Name.Equals($"{Id(route)}Async", StringComparison.OrdinalIgnoreCase));
             var example = Operations.Find(route.Path.Split('/')[^1]).Example;
-            var arguments = method.GetParameters().Select(parameter => parameter.IsOptional ? Type.Missing : example.Deserialize(parameter.ParameterType));
+            var arguments = method.GetParameters()
+                .Select(parameter => parameter.IsOptional ? Type.Missing : example.Deserialize(parameter.ParameterType));
 
             object answer = await (dynamic)method.Invoke(client, [.. arguments])!;
 
@@ -73,7 +75,8 @@ public class GeneratedClientTests(SharedServer server)
         }
 
         var request = Operations.Find("forecast").Example.Deserialize(generated.GetType("Generated.ForecastRequest")!);
-        Assert.Equal("Succeeded True jobNotFound", await (Task<string>)generated.GetType("Caller")!.GetMethod("RunAJob")!.Invoke(null, [client, request])!);
+        var run = (Task<string>)generated.GetType("Caller")!.GetMethod("RunAJob")!.Invoke(null, [client, request])!;
+        Assert.Equal("Succeeded True jobNotFound", await run);
 
         static string Id(OpenApiOperationDescription route) => route.Operation.OperationId;
     }
@@ -96,7 +99,7 @@ public class GeneratedClientTests(SharedServer server)
             sources.Select(source => CSharpSyntaxTree.ParseText(source)),
             framework.Select(file => MetadataReference.CreateFromFile(file)),
             new CSharpCompilationOptions(OutputKind.DynamicallyLinkedLibrary)).Emit(image);
-        Assert.True(result.Success, string.Join('\n', result.Diagnostics.Where(found => found.Severity == DiagnosticSeverity.Error).Take(20)));
+        Assert.Empty(result.Diagnostics.Where(found => found.Severity == DiagnosticSeverity.Error).Select(error => $"{error}"));
         return Assembly.Load(image.ToArray());
     }
 

@@ -32,7 +32,8 @@ internal sealed class NatsJobStore(NatsOptions options, TimeSpan lease) : IJobSt
     public Task RemoveAsync(JobRecord job) => _link.CallAsync((nats, token) =>
         nats.Records.PurgeAsync(new StreamPurgeRequest { Filter = $"{Records}.{job.Id}", Seq = (ulong)job.Revision + 1 }, token));
 
-    public Task<IReadOnlyList<string>> ListIdsAsync() => _link.CallAsync((nats, token) => nats.SubjectsAsync(nats.Records, Records, token));
+    public Task<IReadOnlyList<string>> ListIdsAsync() =>
+        _link.CallAsync((nats, token) => nats.SubjectsAsync(nats.Records, Records, token));
 
     public Task EnqueueAsync(Ticket ticket) =>
         _link.CallAsync((nats, token) => nats.TryPublishAsync(Subject(ticket), ticket.JobId, after: 0, token));

@@ -50,10 +50,11 @@ internal sealed class NatsLink(NatsOptions options) : IAsyncDisposable
             // Not every wait inside the client heeds its token.
             return await RunAsync(deadline.Token).WaitAsync(deadline.Token);
         }
-        catch (Exception fault) when (fault is NatsException or OperationCanceledException or TimeoutException or IOException)
+        catch (Exception fault) when (fault is not JobStoreException) // Sockets and TLS throw their own kinds through the client.
         {
             _streams = null;
-            throw new JobStoreException(fault is OperationCanceledException ? "NATS did not answer in time." : $"NATS: {fault.Message}", fault);
+            var reason = fault is OperationCanceledException ? "NATS did not answer in time." : $"NATS: {fault.Message}";
+            throw new JobStoreException(reason, fault);
         }
 
         async Task<T> RunAsync(CancellationToken token) => await call(_streams ??= await ProvideAsync(token), token);

@@ -56,7 +56,8 @@ internal sealed class SqliteDatabase(string path) : IDisposable
             if (_connection is null)
             {
                 PrivateFolder.Create(Path.GetDirectoryName(path)!);
-                _connection = new(new SqliteConnectionStringBuilder { DataSource = path, Pooling = false, DefaultTimeout = 10 }.ToString());
+                var settings = new SqliteConnectionStringBuilder { DataSource = path, Pooling = false, DefaultTimeout = 10 };
+                _connection = new SqliteConnection(settings.ToString());
                 _connection.Open();
                 Prepare(_connection);
             }

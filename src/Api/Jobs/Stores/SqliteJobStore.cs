@@ -33,7 +33,8 @@ internal sealed class SqliteJobStore(string directory, TimeSpan lease) : IJobSto
         "INSERT INTO tickets (owner, job_id, request_file) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING",
         ticket.Owner, ticket.JobId, ticket.RequestFile);
 
-    public Task DequeueAsync(Ticket ticket) => _database.ExecuteAsync("DELETE FROM tickets WHERE request_file = $1", ticket.RequestFile);
+    public Task DequeueAsync(Ticket ticket) =>
+        _database.ExecuteAsync("DELETE FROM tickets WHERE request_file = $1", ticket.RequestFile);
 
     public async Task<IReadOnlyList<Ticket>> ListTicketsAsync() =>
         await _database.QueryAsync("SELECT owner, job_id, request_file FROM tickets", ReadTicket);
