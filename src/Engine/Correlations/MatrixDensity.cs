@@ -15,6 +15,8 @@ internal sealed class MatrixDensity
     // A pivot is at least 1e-6 of its diagonal entry, so a product of this many cannot underflow.
     private const int PivotsPerLog = 32;
 
+    private const int EntriesAhead = 32;
+
     private readonly int _size, _batch;
     private readonly bool _isCorrelation;
     private readonly ShockSeries _shocks;
@@ -30,7 +32,7 @@ internal sealed class MatrixDensity
     public MatrixDensity(int size, int shapeCount, bool isCorrelation, ShockSeries shocks, Workspace workspace)
     {
         // As many steps as keep the factor and its inverse in the first-level cache.
-        (_size, _batch, _isCorrelation, _shocks) = (size, size <= 4 ? 8 : size <= 8 ? 4 : 1, isCorrelation, shocks);
+        (_size, _batch, _isCorrelation, _shocks) = (size, size <= 4 ? 8 : size <= Tape.LargestInPlace ? 4 : 1, isCorrelation, shocks);
         _matrix = new LaneCholesky(size, _batch, workspace.New, withInverse: true);
         Striped PerAsset() => workspace.New(size * _batch);
         Striped PerMember() => workspace.New(_batch);
@@ -62,7 +64,7 @@ internal sealed class MatrixDensity
             var count = Math.Min(_batch, steps.End.Value - s);
             if (s == steps.Start.Value || !tape.IsConstant)
             {
-                Load(tape, s - tape.Start, count);
+                Load(tape, tape.Offset(s), count);
                 _matrix.Factor();
                 SumLogPivots();
             }
@@ -86,19 +88,19 @@ internal sealed class MatrixDensity
     }
 
     [MethodImpl(HotLoop)]
-    private void Load(Tape tape, int step, int count)
+    private void Load(Tape tape, int from, int count)
     {
-        var (lower, roots, inverseRoots, entries, advance) = (_matrix.Lower, _roots, _inverseRoots, tape.Entries, tape.IsConstant ? 0 : 1);
-        for (int i = 0, p = 0, at = 0; i < _size; i++)
+        var (lower, roots, inverseRoots, entries) = (_matrix.Lower, _roots, _inverseRoots, tape.Entries);
+        var (stride, batch, advance) = (tape.Stride, _batch, tape.IsConstant ? 0 : 1);
+        for (var i = 0; i < _size; i++)
         {
-            for (var j = 0; j <= i; j++, p++)
+            var at = _matrix.At(i, i);
+            for (var to = _matrix.At(i, 0); to <= at; to += batch, from += stride)
             {
-                var entry = entries[p];
-                at = _matrix.At(i, j);
-                entry.Prefetch(step + _batch);
+                entries.Prefetch(from + (batch > 1 ? batch : EntriesAhead * stride));
                 for (var b = 0; b < count; b++)
                 {
-                    lower[at + b] = entry[(step + b) * advance];
+                    lower[to + b] = entries[from + (b * advance)];
                 }
             }
 
@@ -193,36 +195,39 @@ internal sealed class MatrixDensity
             _matrix.MultiplyUpper(_slant, _slantImage);
         }
 
-        WriteDerivatives(tape, s, count, isSkewed);
+        WriteDerivatives(tape, tape.Offset(s), s, count, isSkewed);
         for (var b = 0; b < count && isSkewed; b++)
         {
-            AddSlantTerm(tape.ByEntries, s - tape.Start, b, _shocks.Observed[s + b] * _byProjections[b]);
+            AddSlantTerm(tape, tape.Offset(s) + b, b, _shocks.Observed[s + b] * _byProjections[b]);
         }
     }
 
     /// <summary>With v = Q⁻¹ u, the derivative by Q is −½ Q⁻¹ − f′ v v′, and that by u is 2 f′ v plus the slant's term.</summary>
     [MethodImpl(HotLoop)]
-    private void WriteDerivatives(Tape tape, int s, int count, bool isSkewed)
+    private void WriteDerivatives(Tape tape, int to, int s, int count, bool isSkewed)
     {
-        var (inverse, v, byNorms, observed, step, batch) = (_matrix.Lower, _solved, _byNorms, _shocks.Observed, s - tape.Start, _batch);
-        for (int i = 0, p = 0; i < _size; i++, p++)
+        var (inverse, v, byEntries, observed) = (_matrix.Lower, _solved, tape.ByEntries, _shocks.Observed);
+        var (byNorms, stride, batch) = (_byNorms, tape.Stride, _batch);
+        for (var i = 0; i < _size; i++, to += stride)
         {
-            for (var j = 0; j < i; j++, p++)
+            for (var b = 0; b < count; b++)
             {
-                var (byEntry, at) = (tape.ByEntries[p], _matrix.At(i, j));
-                for (var b = 0; b < count; b++)
+                var weight = -observed[s + b];
+                var pull = (byNorms[b] + byNorms[b]) * v[(i * batch) + b] * weight;
+                for (int k = b, row = _matrix.At(i, 0), end = i * batch, at = to + b; k < end; k += batch, at += stride)
                 {
-                    byEntry[step + b] = Fma(byNorms[b] * -2, v[(i * batch) + b] * v[(j * batch) + b], -inverse[at + b]) * observed[s + b];
+                    byEntries[at] = Fma(pull, v[k], inverse[row + k] * weight);
                 }
             }
 
-            var (byDiagonal, shock, byShock) = (tape.ByEntries[p], _shocks.Values[tape.First + i], _shocks.ByValues?[tape.First + i] ?? default);
+            to += i * stride;
+            var (shock, byShock) = (_shocks.Values[tape.First + i], _shocks.ByValues?[tape.First + i] ?? default);
             for (int b = 0, k = i * batch, at = _matrix.At(i, i); b < count; b++, k++)
             {
                 var pull = (byNorms[b] + byNorms[b]) * v[k];
                 var byOwnShock = (isSkewed ? Fma(_byProjections[b], _slantImage[k], pull) : pull) * _roots[k];
                 var throughRoot = _isCorrelation ? Fma(byOwnShock, shock[s + b], Lanes.One) * (_inverseRoots[k] * _inverseRoots[k]) : Lanes.Zero;
-                byDiagonal[step + b] = (throughRoot - Fma(pull, v[k], inverse[at + b])) * (observed[s + b] * 0.5);
+                byEntries[to + b] = (throughRoot - Fma(pull, v[k], inverse[at + b])) * (observed[s + b] * 0.5);
                 if (byShock.Exists)
                 {
                     byShock[s + b] = Fma(byOwnShock, observed[s + b], byShock[s + b]);
@@ -233,7 +238,7 @@ internal sealed class MatrixDensity
 
     /// <summary>ς′z depends on L itself: its derivative by Q is −U Φ(ς z′) U′, where Φ keeps the lower triangle and half the diagonal.</summary>
     [MethodImpl(HotLoop)]
-    private void AddSlantTerm(Striped[] byEntries, int step, int b, Lanes byProjection)
+    private void AddSlantTerm(Tape tape, int to, int b, Lanes byProjection)
     {
         var (upper, tilted, size) = (_matrix.Upper, _tilted, _size);
         for (var j = 0; j < size; j++)
@@ -247,9 +252,9 @@ internal sealed class MatrixDensity
             }
         }
 
-        for (int i = 0, p = 0; i < size; i++)
+        for (var i = 0; i < size; i++)
         {
-            for (var j = 0; j <= i; j++, p++)
+            for (var j = 0; j <= i; j++, to += tape.Stride)
             {
                 Lanes one = default, other = default;
                 for (var k = i; k < size; k++)
@@ -258,7 +263,7 @@ internal sealed class MatrixDensity
                     other = Fma(upper[_matrix.At(j, k) + b], tilted[(i * size) + k], other);
                 }
 
-                byEntries[p][step + b] -= byProjection * (i == j ? one : one + other);
+                tape.ByEntries[to] -= byProjection * (i == j ? one : one + other);
             }
         }
     }

@@ -123,7 +123,7 @@ internal sealed class MarginSearch(double[][] returns, double[] scales, MarginCa
     /// </summary>
     private static void Scan(Margin margin, MarginLikelihood likelihood, GlobalSearch search, Func<double, double, double, double[]> start)
     {
-        var ridge = PersistenceScan.Ridge(search, margin.Spec.Garch > 0 ? Memories : [0], double.PositiveInfinity, (alpha, beta) => start(1 - alpha - beta, alpha, beta));
+        var ridge = PersistenceScan.Ridge(search, margin.Spec.Garch > 0 ? Memories : [0], usualLogit: 1, double.PositiveInfinity, (alpha, beta) => start(1 - alpha - beta, alpha, beta));
         search.ClimbFrom(ridge.MaxBy(row => row.Value).Start);
         var kurtosis = search.Best is { } first ? likelihood.ShockKurtosis(first.Theta) : 1e9;
         var reach = 1 + (0.65 * kurtosis);

@@ -35,7 +35,10 @@ internal sealed class MatrixSearch(ShockPanel panel, RunOptions run)
                 var varies = likelihood.Parameters.Take(model.Parameters.Count).Any(parameter => !parameter.IsHeld);
                 double[] Start(double a, double b) => [.. model.Start(a, b), .. shapes[0]];
                 var memories = model is Dcc { Garch: 0 } ? [0] : Memories;
-                var ridge = varies ? PersistenceScan.Ridge(search, memories, Depth, Start) : [(Start(0, 0), 0)];
+
+                // The more assets share one reaction, the smaller it is.
+                var usualLogit = 1.3 - Math.Log(problem.GroupSize);
+                var ridge = varies ? PersistenceScan.Ridge(search, memories, usualLogit, Depth, Start) : [(Start(0, 0), 0)];
                 search.ClimbFrom(ridge.MaxBy(row => row.Value).Start);
                 PersistenceScan.ClimbOthers(search, ridge, peakReach: Depth, reach: 1.5);
             }
@@ -49,18 +52,14 @@ internal sealed class MatrixSearch(ShockPanel panel, RunOptions run)
         });
     }
 
-    /// <summary>Without a reaction the memory means nothing, so an optimum no better than constant correlation is reported as that.</summary>
+    /// <summary>Without a reaction the memory means nothing, so such an optimum is reported as constant correlation.</summary>
     private static Optimum PreferConstant(Dcc model, GlobalSearch search, Optimum found)
     {
         double[] constant = [.. model.Start(0, 0), .. found.Theta[model.Parameters.Count..]];
-        var value = search.HasFreeParameters ? search.Screen(constant) : double.NegativeInfinity;
-        if (value > found.Value + 1e-7)
-        {
-            search.ClimbFrom(constant);
-            return search.Best!;
-        }
-
-        return value >= found.Value - 1e-7 ? new Optimum(constant, value, found.Converged) : found;
+        var reacts = model.Parameters.Where((parameter, k) => parameter.Name[0] != 'b' && found.Theta[k] > 0).Any();
+        return !reacts && search.HasFreeParameters && search.Screen(constant) >= found.Value - 1e-7
+            ? found with { Theta = constant }
+            : found;
     }
 
     private IEnumerable<double[]> NestedStarts(MatrixProblem problem)

@@ -14,7 +14,8 @@ internal static class PersistenceScan
     /// The best start at each memory. The scan goes out from the usual memory, the third from the top, and stops in each direction
     /// once the ridge has fallen by <paramref name="depth"/>; the starts beyond that keep a value of −∞.
     /// </summary>
-    public static (double[] Start, double Value)[] Ridge(GlobalSearch search, double[] memories, double depth, Func<double, double, double[]> start)
+    public static (double[] Start, double Value)[] Ridge(
+        GlobalSearch search, double[] memories, double usualLogit, double depth, Func<double, double, double[]> start)
     {
         var ridge = Array.ConvertAll(memories, beta => (Start: start(0.1 * (1 - beta), beta), Value: double.NegativeInfinity));
         var (usual, best) = (Math.Max(0, memories.Length - 3), double.NegativeInfinity);
@@ -25,7 +26,8 @@ internal static class PersistenceScan
             {
                 var beta = memories[row];
                 double[] At(double logit) => start((1 - beta) / (1 + Math.Exp(-logit)), beta);
-                (logits[row], var value) = Peak(logit => search.Screen(At(logit)), row == usual ? 0 : logits[row - direction] + (0.7 * direction));
+                var guess = row == usual ? usualLogit : logits[row - direction] + (0.8 * direction);
+                (logits[row], var value) = Peak(logit => search.Screen(At(logit)), guess, best - depth);
                 (ridge[row], best) = ((At(logits[row]), value), Math.Max(best, value));
                 if (value < best - depth)
                 {
@@ -51,8 +53,11 @@ internal static class PersistenceScan
         }
     }
 
-    /// <summary>Walks uphill in the logit of α/(1 − β), and gives the vertex of the parabola through the last three points.</summary>
-    private static (double Logit, double Value) Peak(Func<double, double> screen, double logit)
+    /// <summary>
+    /// Walks uphill in the logit of α/(1 − β), and gives the vertex of the parabola through the last three points. It gives up on a
+    /// slope that is flattening out below the least value of interest.
+    /// </summary>
+    private static (double Logit, double Value) Peak(Func<double, double> screen, double logit, double least)
     {
         logit = Math.Clamp(logit, LeastLogit + 2, GreatestLogit - 1);
         var (here, behind, direction) = (screen(logit), screen(logit - 1), 1);
@@ -62,7 +67,8 @@ internal static class PersistenceScan
         }
 
         var ahead = screen(logit + direction);
-        while (ahead > here && logit + direction is > LeastLogit and < GreatestLogit)
+        while (ahead > here && logit + direction is > LeastLogit and < GreatestLogit &&
+            (ahead - here > (here - behind) / 2 || ahead + (2 * (ahead - here)) > least))
         {
             (logit, behind, here) = (logit + direction, here, ahead);
             ahead = screen(logit + direction);

@@ -9,9 +9,6 @@ internal sealed class GlobalSearch(ILikelihood likelihood, RunOptions run)
     /// <summary>Null until a climb has had a feasible start.</summary>
     public Optimum? Best { get; private set; }
 
-    /// <summary>How many different optima the climbs have reached.</summary>
-    public int OptimumCount => _optima.Count;
-
     public bool HasFreeParameters => _optimiser.Region.Free.Length > 0;
 
     public void ClimbFrom(double[] start)

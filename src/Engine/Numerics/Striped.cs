@@ -48,6 +48,9 @@ internal readonly struct Striped
         }
     }
 
+    /// <summary>A part of a longer block as a series of its own. Its halo is whatever lies beside it.</summary>
+    public Striped Slice(int first, int length) => new(_memory, (int)_origin + (first * Width), length);
+
     public ref double At(int period) => ref Lane(period % Length, period / Length);
 
     /// <summary>Copies one value per period in, with zero for NaN and for the padding after the last period.</summary>

@@ -45,12 +45,12 @@ internal sealed class Workspace(int periods) : IDisposable
         return series;
     }
 
-    public Striped[] Many(int count, int? length = null)
+    public Striped[] Many(int count)
     {
         var many = new Striped[count];
         for (var i = 0; i < count; i++)
         {
-            many[i] = New(length ?? Steps);
+            many[i] = New();
         }
 
         return many;
