@@ -11,6 +11,9 @@ internal static class ModelResolver
 
     private const int MostSkewedAssetsForAuto = 100;
 
+    // Least squares does not run on the kernels, whose halo limits every other order.
+    private const int MostVectorLags = 100;
+
     private static readonly LagOrder FirstOrder = new();
 
     public static Model Resolve(Model? model, IReadOnlyList<string> assets)
@@ -100,7 +103,7 @@ internal static class ModelResolver
         if (mean == MeanType.Var)
         {
             Used(order.Ma is 0 ? null : order.Ma, null, used: false, $"{field}.ma", () => "mean 'var'");
-            return new MeanOrder { Ar = Lags(order.Ar ?? 1, 1, $"{field}.ar") };
+            return new MeanOrder { Ar = Lags(order.Ar ?? 1, 1, $"{field}.ar", MostVectorLags) };
         }
 
         return new MeanOrder { Ar = Lags(order.Ar ?? 0, 0, $"{field}.ar"), Ma = Lags(order.Ma ?? 0, 0, $"{field}.ma") };
@@ -163,8 +166,8 @@ internal static class ModelResolver
     private static LagOrder? Checked(LagOrder? order, string field) =>
         order is null ? null : new LagOrder { Arch = Lags(order.Arch, 1, $"{field}.arch"), Garch = Lags(order.Garch, 0, $"{field}.garch") };
 
-    private static int Lags(int lags, int least, string field) =>
-        lags >= least && lags <= Striped.Halo ? lags : throw Invalid(field, $"is {lags}. Give a number from {least} to {Striped.Halo}");
+    private static int Lags(int lags, int least, string field, int most = Striped.Halo) =>
+        lags >= least && lags <= most ? lags : throw Invalid(field, $"is {lags}. Give a number from {least} to {most}");
 
     private static DccException Invalid(string field, string fault) => DccException.Malformed("invalidModel", $"{field} {fault}.", field);
 }

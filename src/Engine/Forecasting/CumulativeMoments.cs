@@ -60,7 +60,8 @@ internal static class CumulativeMoments
         var isDiagonal = equations.Index().All(equation => equation.Item.Terms.All(term => term.Source == equation.Index));
         List<double[][]> responses = [isDiagonal ? Matrices.Create(scales.Length, 1, (_, _) => 1) : Matrices.Identity(scales.Length)];
         List<double[][]> sums = [responses[0]];
-        bool HasFaded() => responses.Count > Striped.Halo && responses.TakeLast(Striped.Halo).All(r => r.All(row => row.All(x => Math.Abs(x) < 1e-17)));
+        var lags = dynamics.Means.StateSize / scales.Length;
+        bool HasFaded() => responses.Count > lags && responses.TakeLast(lags).All(r => r.All(row => row.All(x => Math.Abs(x) < 1e-17)));
         for (var k = 1; k < horizon && !HasFaded(); k++)
         {
             var (response, sum) = (Matrices.Zeros(scales.Length, responses[0][0].Length), Matrices.Copy(sums[^1]));
