@@ -2,6 +2,7 @@ using DccService.Api.Endpoints;
 using DccService.Api.Endpoints.OpenApi;
 using DccService.Api.Jobs;
 using DccService.Api.Monitoring;
+using DccService.Api.Reports;
 using DccService.Api.Security;
 
 try
@@ -24,6 +25,7 @@ try
     if (options.Role != Role.Worker)
     {
         app.UseOpenApiDocument();
+        app.MapHomePage();
         app.MapOperations().MapJobs();
     }
 

@@ -1,3 +1,4 @@
+using DccService.Api.Reports;
 using Microsoft.Net.Http.Headers;
 
 namespace DccService.Api.Endpoints;
@@ -8,8 +9,11 @@ internal interface IAnswerFormat
     /// <summary>What a caller puts in Accept. The text is UTF-8.</summary>
     string MediaType { get; }
 
+    /// <summary>Whether the operation is to gather a <see cref="Backdrop"/> for it.</summary>
+    bool ShowsBackdrop => false;
+
     /// <summary>The body takes asynchronous writes only.</summary>
-    Task WriteAsync(object answer, Stream body, CancellationToken cancellation);
+    Task WriteAsync(object answer, Backdrop? backdrop, HttpResponse response, CancellationToken cancellation);
 }
 
 /// <summary>Writes an answer in the format that the caller prefers.</summary>
@@ -26,8 +30,10 @@ internal sealed class AnswerFormats(IEnumerable<IAnswerFormat> formats)
         .Select(Named)
         .FirstOrDefault();
 
+    public bool WantsBackdrop(HttpRequest request) => Negotiate(request) is { ShowsBackdrop: true };
+
     /// <summary>Streams the answer: the text of a large one is never in memory as a whole.</summary>
-    public Task WriteAsync(object answer, HttpContext context)
+    public Task WriteAsync(object answer, Backdrop? backdrop, HttpContext context)
     {
         var response = context.Response;
         response.Headers.Append(HeaderNames.Vary, HeaderNames.Accept);
@@ -43,7 +49,7 @@ internal sealed class AnswerFormats(IEnumerable<IAnswerFormat> formats)
         }
 
         response.ContentType = format.MediaType + "; charset=utf-8";
-        return format.WriteAsync(answer, response.Body, context.RequestAborted);
+        return format.WriteAsync(answer, backdrop, response, context.RequestAborted);
     }
 
     private static bool Names(MediaTypeHeaderValue range, string mediaType) =>

@@ -1,4 +1,5 @@
 using DccService.Api.Input;
+using DccService.Api.Reports;
 
 namespace DccService.Api.Endpoints;
 
@@ -11,5 +12,8 @@ namespace DccService.Api.Endpoints;
 internal sealed record Call(
     IReadOnlyList<UploadedFile> Files, ReadOnlyMemory<byte>? Returns, ReadOnlyMemory<byte>? Prices, Limits Limits, RunOptions Run)
 {
+    /// <summary>Where to note what a report would show beyond the answer. Null if no report can be asked for.</summary>
+    public Backdrop? Backdrop { get; init; }
+
     public bool HasData => Files.Count > 0 || Returns is not null || Prices is not null;
 }

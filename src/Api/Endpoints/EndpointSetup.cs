@@ -1,4 +1,5 @@
 using DccService.Api.Endpoints.Csv;
+using DccService.Api.Reports;
 using DccService.Api.Security;
 using DccService.Api.Workers;
 
@@ -19,6 +20,7 @@ internal static class EndpointSetup
             .AddSingleton<OperationRunner>()
             .AddSingleton<AnswerFormats>()
             .AddSingleton<IAnswerFormat, CsvFormat>()
+            .AddSingleton<IAnswerFormat, ReportFormat>()
             .AddSingleton<OperationHandler>();
     }
 

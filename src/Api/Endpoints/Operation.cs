@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using DccService.Api.Endpoints.Binding;
+using DccService.Api.Reports;
 
 namespace DccService.Api.Endpoints;
 
@@ -22,7 +23,7 @@ internal abstract class Operation
     /// <summary>Throws the refusals that are cheap to find, so that they need not wait for a worker.</summary>
     public abstract void Screen(RawRequest raw, Limits limits);
 
-    public abstract object Run(RawRequest raw, Limits limits, RunOptions run);
+    public abstract object Run(RawRequest raw, Limits limits, RunOptions run, Backdrop? backdrop = null);
 }
 
 /// <summary>An operation with its request and answer records.</summary>
@@ -49,11 +50,11 @@ internal abstract class Operation<TRequest, TAnswer> : Operation
         }
     }
 
-    public sealed override object Run(RawRequest raw, Limits limits, RunOptions run)
+    public sealed override object Run(RawRequest raw, Limits limits, RunOptions run, Backdrop? backdrop = null)
     {
         var (request, call) = RequestBinder.Bind<TRequest>(raw, limits, run);
         Check(request, limits);
-        return Compute(request, call);
+        return Compute(request, call with { Backdrop = backdrop });
     }
 
     /// <summary>Refuses what is wrong whatever the data. It must be cheap: it also runs before the queue.</summary>

@@ -1,3 +1,4 @@
+using DccService.Api.Reports;
 using DccService.Api.Security;
 using DccService.Api.Workers;
 
@@ -30,8 +31,9 @@ internal sealed class OperationHandler(
         }
 
         var run = new RunOptions { Cancellation = context.RequestAborted };
-        var outcome = await pool.RunAsync(context.Client(), () => runner.Run(request, run), context.RequestAborted);
-        await (outcome.Problem?.ExecuteAsync(context) ?? formats.WriteAsync(outcome.Answer!, context));
+        var backdrop = formats.WantsBackdrop(context.Request) ? new Backdrop { Wanted = true } : null;
+        var outcome = await pool.RunAsync(context.Client(), () => runner.Run(request, run, backdrop), context.RequestAborted);
+        await (outcome.Problem?.ExecuteAsync(context) ?? formats.WriteAsync(outcome.Answer!, backdrop, context));
     }
 
     private static bool PrefersAsync(HttpRequest request) => request.Headers.GetCommaSeparatedValues("Prefer")

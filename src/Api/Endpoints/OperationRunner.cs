@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using DccService.Api.Monitoring;
+using DccService.Api.Reports;
 
 namespace DccService.Api.Endpoints;
 
@@ -10,14 +11,14 @@ internal sealed record Outcome(object? Answer, Problem? Problem);
 internal sealed class OperationRunner(Limits limits, Telemetry telemetry, ILogger<OperationRunner> logger)
 {
     /// <exception cref="OperationCanceledException">The options' token was cancelled. Nothing else is thrown.</exception>
-    public Outcome Run(RawRequest request, RunOptions run)
+    public Outcome Run(RawRequest request, RunOptions run, Backdrop? backdrop = null)
     {
         using var activity = Telemetry.Traces.StartActivity($"compute {request.Route}");
         var started = Stopwatch.GetTimestamp();
         var ending = "cancelled";
         try
         {
-            var outcome = RunWithinTime(request, run);
+            var outcome = RunWithinTime(request, run, backdrop);
             ending = outcome.Problem?.Status switch { null => "succeeded", >= 500 => "failed", _ => "refused" };
             return outcome;
         }
@@ -28,13 +29,14 @@ internal sealed class OperationRunner(Limits limits, Telemetry telemetry, ILogge
         }
     }
 
-    private Outcome RunWithinTime(RawRequest request, RunOptions run)
+    private Outcome RunWithinTime(RawRequest request, RunOptions run, Backdrop? backdrop)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(run.Cancellation);
         deadline.CancelAfter(limits.RunTime);
         try
         {
-            return new Outcome(Operations.Find(request.Route).Run(request, limits, run with { Cancellation = deadline.Token }), null);
+            var answer = Operations.Find(request.Route).Run(request, limits, run with { Cancellation = deadline.Token }, backdrop);
+            return new Outcome(answer, null);
         }
         catch (DccException refusal)
         {

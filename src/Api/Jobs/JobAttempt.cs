@@ -60,12 +60,13 @@ internal sealed class JobAttempt(IJobStore store, IDelivery delivery, JobRecord 
             progress >= job.Progress + ProgressStep ? job with { Progress = Math.Min(progress, 0.99) } : job);
     }
 
-    public async Task<bool> SucceedAsync(string resultFile)
+    public async Task<bool> SucceedAsync(string resultFile, string? backdropFile = null)
     {
-        await ChangeAsync(job => Ended(job) with { Status = JobStatus.Succeeded, Progress = 1, ResultFile = resultFile });
+        await ChangeAsync(job =>
+            Ended(job) with { Status = JobStatus.Succeeded, Progress = 1, ResultFile = resultFile, BackdropFile = backdropFile });
         if (Job.ResultFile != resultFile)
         {
-            await store.DeleteFileAsync(resultFile);
+            await Task.WhenAll(new[] { resultFile, backdropFile }.OfType<string>().Select(store.DeleteFileAsync));
         }
 
         return Job.ResultFile == resultFile;

@@ -14,7 +14,7 @@ internal sealed class JobBoard(IJobStore store, JobOptions options, JobMetrics m
     public event Action? Submitted;
 
     /// <summary>Stores a job, or finds the one that has the idempotency key. Null if the client has too many unfinished.</summary>
-    public async Task<JobRecord?> SubmitAsync(string client, string? idempotencyKey, RawRequest request)
+    public async Task<JobRecord?> SubmitAsync(string client, string? idempotencyKey, RawRequest request, bool forReport = false)
     {
         var fingerprint = request.Fingerprint();
 
@@ -29,6 +29,7 @@ internal sealed class JobBoard(IJobStore store, JobOptions options, JobMetrics m
                 Client = client,
                 Route = request.Route,
                 Fingerprint = fingerprint,
+                ForReport = forReport,
                 RequestFile = await store.AddRequestAsync(request),
                 CreatedAt = DateTimeOffset.UtcNow,
                 TraceParent = Activity.Current?.Id,

@@ -28,7 +28,8 @@ internal sealed class JobEndpoints(
 
     public Task<IResult> SubmitAsync(RawRequest request, HttpContext context) => WithStoreAsync(context, async () =>
     {
-        if (Logged(await board.SubmitAsync(context.Client(), IdempotencyKey(context.Request), request)) is not { } job)
+        var forReport = formats.WantsBackdrop(context.Request);
+        if (Logged(await board.SubmitAsync(context.Client(), IdempotencyKey(context.Request), request, forReport)) is not { } job)
         {
             var detail = $"You have {options.Jobs.PerClient:N0} unfinished jobs, as many as one client may (Dcc:Jobs:PerClient). "
                 + "Wait for one to end, or cancel one.";
@@ -85,7 +86,7 @@ internal sealed class JobEndpoints(
         // A result on its way out takes memory as a body on its way in does.
         using var ticket = admission.Admit(job.Client, waitsForWorker: false);
         ticket.Hold(Math.Min(json.Length, options.Limits.BodyBytes));
-        if (formats.Negotiate(context.Request) is null)
+        if (formats.Negotiate(context.Request) is not { } format)
         {
             context.Response.Headers.Append(HeaderNames.Vary, HeaderNames.Accept);
             (context.Response.ContentType, context.Response.ContentLength) = ("application/json; charset=utf-8", json.Length);
@@ -95,7 +96,7 @@ internal sealed class JobEndpoints(
         {
             var type = Operations.Find(job.Route).AnswerType;
             var answer = await JsonSerializer.DeserializeAsync(json, type, Wire.Json, context.RequestAborted);
-            await formats.WriteAsync(answer!, context);
+            await formats.WriteAsync(answer!, format.ShowsBackdrop ? await store.ReadBackdropAsync(job) : null, context);
         }
 
         return Results.Empty;

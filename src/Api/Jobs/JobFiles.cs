@@ -1,6 +1,8 @@
 using System.Text;
+using System.Text.Json;
 using DccService.Api.Endpoints;
 using DccService.Api.Jobs.Stores;
+using DccService.Api.Reports;
 
 namespace DccService.Api.Jobs;
 
@@ -40,6 +42,13 @@ internal static class JobFiles
         await file.ReadExactlyAsync(content);
         var end = Array.IndexOf(content, (byte)'\n');
         return new RawRequest(job.Route, Encoding.UTF8.GetString(content, 0, end), content.AsMemory(end + 1));
+    }
+
+    /// <summary>Null if the job has none, or the file is gone.</summary>
+    public static async Task<Backdrop?> ReadBackdropAsync(this IJobStore store, JobRecord job)
+    {
+        await using var file = job.BackdropFile is null ? null : await store.OpenFileAsync(job.BackdropFile);
+        return file is null ? null : await JsonSerializer.DeserializeAsync<Backdrop>(file, Wire.Json);
     }
 
     /// <summary>Whether the record that was to name this file must have been saved by now.</summary>

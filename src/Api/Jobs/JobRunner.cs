@@ -3,6 +3,7 @@ using System.Text.Json;
 using DccService.Api.Endpoints;
 using DccService.Api.Jobs.Stores;
 using DccService.Api.Monitoring;
+using DccService.Api.Reports;
 using DccService.Api.Workers;
 
 namespace DccService.Api.Jobs;
@@ -84,12 +85,13 @@ internal sealed class JobRunner(IJobStore store, WorkerPool pool, OperationRunne
 
         Log(attempt.Job);
         var request = await PersistAsync(() => store.ReadRequestAsync(attempt.Job), run.Cancellation);
-        using var answer = new MemoryStream();
+        using MemoryStream answer = new(), notes = new();
         var problem = request is null ? RequestLost : await pool.RunAsync(attempt.Job.Client, Compute, run.Cancellation);
         if (problem is null)
         {
             var file = await PersistAsync(() => store.AddFileAsync(answer), run.Cancellation);
-            await PersistAsync(() => attempt.SucceedAsync(file), run.Cancellation);
+            var backdropFile = await PersistAsync(() => store.AddFileAsync(notes), run.Cancellation);
+            await PersistAsync(() => attempt.SucceedAsync(file, backdropFile), run.Cancellation);
         }
         else
         {
@@ -98,7 +100,10 @@ internal sealed class JobRunner(IJobStore store, WorkerPool pool, OperationRunne
 
         Problem? Compute()
         {
-            var outcome = operations.Run(request, run);
+            // Any result may later be fetched as a report.
+            var backdrop = new Backdrop { Wanted = attempt.Job.ForReport };
+            var outcome = operations.Run(request, run, backdrop);
+            JsonSerializer.Serialize(notes, backdrop, Wire.Json);
             JsonSerializer.Serialize(answer, outcome.Answer, Wire.Json);
             return outcome.Problem;
         }

@@ -55,7 +55,7 @@ public class InstallationTests(Release release)
             home.Path, "dotnet", "tool", "install", "dcc-service", "--version", Version, "--source", feed, "--tool-path", home["tools"]);
         await using var tool = await Server.LaunchAsync([home["tools/dcc-service"]], []);
         var served = await tool.Client.PostSample("/v1/forecast?horizon=10").Answer();
-        foreach (var url in new[] { "/health/ready", "/swagger/v1/swagger.json", "/swagger/index.html" })
+        foreach (var url in new[] { "/", "/page.js", "/health/ready", "/swagger/v1/swagger.json", "/swagger/index.html" })
         {
             await tool.Client.GetAsync(url).Text();
         }

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Globalization;
 using System.Text;
+using DccService.Api.Reports;
 
 namespace DccService.Api.Endpoints.Csv;
 
@@ -14,7 +15,7 @@ internal sealed class CsvFormat : IAnswerFormat
 
     public string MediaType => "text/csv";
 
-    public async Task WriteAsync(object answer, Stream body, CancellationToken cancellation)
+    public async Task WriteAsync(object answer, Backdrop? backdrop, HttpResponse response, CancellationToken cancellation)
     {
         var buffer = new ArrayBufferWriter<byte>(2 * FlushAt);
         foreach (var row in MainTables.Of(answer))
@@ -28,12 +29,12 @@ internal sealed class CsvFormat : IAnswerFormat
             buffer.Write("\r\n"u8);
             if (buffer.WrittenCount >= FlushAt)
             {
-                await body.WriteAsync(buffer.WrittenMemory, cancellation);
+                await response.Body.WriteAsync(buffer.WrittenMemory, cancellation);
                 buffer.ResetWrittenCount();
             }
         }
 
-        await body.WriteAsync(buffer.WrittenMemory, cancellation);
+        await response.Body.WriteAsync(buffer.WrittenMemory, cancellation);
     }
 
     private static void Write(object? cell, ArrayBufferWriter<byte> buffer)

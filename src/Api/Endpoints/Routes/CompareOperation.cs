@@ -30,7 +30,8 @@ internal sealed class CompareOperation : PanelOperation<CompareRequest, CompareA
     protected override CompareAnswer Compute(CompareRequest request, ReturnPanel panel, Call call)
     {
         var models = (double)Candidates.Of(request, panel.Assets).Length;
-        if (request.Backtest is not null || request.Include?.Contains(AnswerPart.Path) == true)
+        var wantsPath = request.Include?.Contains(AnswerPart.Path) == true;
+        if (request.Backtest is not null || wantsPath)
         {
             call.Limits.CheckValuesOut(models * panel.Periods, "models × periods", "models");
         }
@@ -41,6 +42,15 @@ internal sealed class CompareOperation : PanelOperation<CompareRequest, CompareA
                 models * panel.Assets.Count * panel.Assets.Count, "models × assets² in the states", "include");
         }
 
-        return panel.Compare(request, call.Run);
+        if (call.Backdrop is null || (!wantsPath && !call.Backdrop.Affords(models * panel.Periods, panel.Assets.Count)))
+        {
+            return panel.Compare(request, call.Run);
+        }
+
+        var answer = panel.Compare(request with { Include = [.. request.Include ?? [], AnswerPart.Path] }, call.Run);
+        call.Backdrop.Note(answer, panel);
+        return wantsPath
+            ? answer
+            : answer with { Dates = null, Models = [.. answer.Models.Select(m => m with { CorrelationPath = null })] };
     }
 }

@@ -45,7 +45,7 @@ internal sealed class VarTestsOperation : Operation<VarTestsRequest, VarTests>
 
         if (call.Files.Count == 0)
         {
-            return ValueAtRisk.Test(request, call.Run);
+            return Test(request, call);
         }
 
         if ((request.Returns ?? request.ValueAtRisk ?? request.ExpectedShortfall) is not null)
@@ -61,9 +61,16 @@ internal sealed class VarTestsOperation : Operation<VarTestsRequest, VarTests>
             ValueAtRisk = Column("valueAtRisk"),
             ExpectedShortfall = Column("expectedShortfall"),
         };
-        var tests = ValueAtRisk.Test(filled, call.Run);
+        var tests = Test(filled, call);
         return tests with { Warnings = [.. warnings, .. tests.Warnings] };
 
         double?[]? Column(string name) => columns.TryGetValue(name, out var values) ? [.. values] : null;
+    }
+
+    private static VarTests Test(VarTestsRequest request, Call call)
+    {
+        var tests = ValueAtRisk.Test(request, call.Run);
+        call.Backdrop?.Note(request);
+        return tests;
     }
 }

@@ -56,6 +56,13 @@ internal sealed record JobRecord
     /// <summary>The answer, as the JSON that is sent.</summary>
     public string? ResultFile { get; init; }
 
+    /// <summary>Whether it was submitted with Accept: text/html.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool ForReport { get; init; }
+
+    /// <summary>What a report on the result shows beyond it.</summary>
+    public string? BackdropFile { get; init; }
+
     /// <summary>What a failed job has for its result.</summary>
     public Problem? Failure { get; init; }
 
@@ -71,7 +78,7 @@ internal sealed record JobRecord
 
     /// <summary>The files that the job still needs.</summary>
     [JsonIgnore]
-    public IEnumerable<string> Files => !IsFinished ? [RequestFile] : ResultFile is null ? [] : [ResultFile];
+    public IEnumerable<string> Files => !IsFinished ? [RequestFile] : new[] { ResultFile, BackdropFile }.OfType<string>();
 
     /// <summary>A client's name may be any text, but a queue's must suit a NATS subject.</summary>
     public static string OwnerOf(string client) => Digest(client);

@@ -1,0 +1,56 @@
+import { paragraph } from './dom.js';
+
+/**
+ * @typedef {object} FileReading
+ * @property {string?} name
+ * @property {string?} sheet
+ * @property {number} firstLine
+ * @property {number} lastLine
+ * @property {string?} dateExample
+ * @property {string[]} ignoredColumns
+ *
+ * @typedef {object} Reading The answer of /v1/data.
+ * @property {'prices' | 'returns'} kind
+ * @property {'auto' | 'fraction' | 'percent' | 'basisPoints'} units
+ * @property {string[]} assets
+ * @property {string[]?} dates
+ * @property {unknown[]} returns
+ * @property {FileReading[]} files
+ * @property {{message: string}[]} warnings
+ */
+
+const mostNames = 12;
+const mostLines = 5;
+const unitNames = { auto: 'of unclear units', fraction: 'as fractions', percent: 'in percent', basisPoints: 'in basis points' };
+
+/**
+ * How the files were read, in a few lines.
+ * @param {Reading} reading
+ */
+export function describe({ kind, units, assets, dates, returns, files, warnings }) {
+  const source = kind === 'prices' ? 'Prices, giving' : `Returns ${unitNames[units]}:`;
+  const span = dates ? `from ${dates[0]} to ${dates.at(-1)}` : 'without dates, taken as oldest first';
+  return [
+    paragraph(`${assets.length === 1 ? 'One asset' : `${assets.length} assets`}: ${some(assets, mostNames).join(', ')}`),
+    paragraph(`${source} ${returns.length.toLocaleString('en')} returns each, ${span}.`),
+    ...some(files.map(describeFile), mostLines).map((line) => paragraph(line, 'hint')),
+    ...some(warnings.map((warning) => warning.message), mostLines).map((line) => paragraph(line, 'warning')),
+  ];
+}
+
+/** @param {FileReading} file */
+function describeFile({ name, sheet, firstLine, lastLine, dateExample, ignoredColumns }) {
+  return [
+    `${name}${sheet ? `, sheet ${sheet}` : ''}: lines ${firstLine} to ${lastLine}`,
+    dateExample && `first date ${dateExample}`,
+    ignoredColumns.length > 0 && `ignored ${some(ignoredColumns, mostNames).join(', ')}`,
+  ].filter(Boolean).join('; ');
+}
+
+/**
+ * @param {string[]} items
+ * @param {number} most
+ */
+function some(items, most) {
+  return items.length <= most ? items : [...items.slice(0, most), `and ${items.length - most} more`];
+}
