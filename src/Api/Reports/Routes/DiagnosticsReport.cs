@@ -42,10 +42,10 @@ internal static class DiagnosticsReport
                 Estimates.Of(answer.Fit, scale),
             ])
         {
-            Detail = answer.Joint.BaringhausFranz.PValue is not { } p ? null
-                : $"The {Words.Of(answer.Fit.Model.Distribution)} distribution "
-                + $"is {(p < Words.Significance ? "" : "not ")}rejected for the shocks. "
-                + "At the 5% level, one test in twenty rejects by chance.",
+            // With many assets the joint test has little power, so its silence is not reported as support.
+            Detail = (answer.Joint.BaringhausFranz.PValue < Words.Significance
+                ? $"The {Words.Of(answer.Fit.Model.Distribution)} distribution is rejected for the shocks. "
+                : "") + "At the 5% level, one test in twenty rejects by chance.",
         };
     }
 
