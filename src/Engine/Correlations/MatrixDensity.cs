@@ -21,6 +21,7 @@ internal sealed class MatrixDensity
     private readonly bool _isCorrelation;
     private readonly ShockSeries _shocks;
     private readonly LaneCholesky _matrix;
+    private readonly PairDensity? _pair;
 
     // Per asset and member of the batch.
     private readonly Striped _roots, _inverseRoots, _z, _solved, _slant, _slantImage, _tilted;
@@ -32,7 +33,9 @@ internal sealed class MatrixDensity
     public MatrixDensity(int size, int shapeCount, bool isCorrelation, ShockSeries shocks, Workspace workspace)
     {
         // As many steps as keep the factor and its inverse in the first-level cache.
-        (_size, _batch, _isCorrelation, _shocks) = (size, size <= 4 ? 8 : size <= Tape.LargestInPlace ? 4 : 1, isCorrelation, shocks);
+        _batch = size <= 2 ? 16 : size <= 4 ? 8 : size <= Tape.LargestInPlace ? 4 : 1;
+        (_size, _isCorrelation, _shocks) = (size, isCorrelation, shocks);
+        _pair = size == 2 && isCorrelation ? new PairDensity(_batch, shocks, workspace) : null;
         _matrix = new LaneCholesky(size, _batch, workspace.New, withInverse: true);
         Striped PerAsset() => workspace.New(size * _batch);
         Striped PerMember() => workspace.New(_batch);
@@ -51,6 +54,7 @@ internal sealed class MatrixDensity
     public double Sum(Tape tape, Range steps, Distribution distribution, Span<double> byShape, DensityOutput output)
     {
         var isSkewed = !distribution.Slant.IsEmpty;
+        var pair = isSkewed || tape.IsConstant ? null : _pair;
         _values.Span.Clear();
         _shapeTotals.Span.Clear();
         for (var k = 0; k < _slant.Length && isSkewed; k++)
@@ -62,18 +66,18 @@ internal sealed class MatrixDensity
         for (var s = steps.Start.Value; s < steps.End.Value; s += _batch)
         {
             var count = Math.Min(_batch, steps.End.Value - s);
-            if (s == steps.Start.Value || !tape.IsConstant)
+            if (pair is null)
             {
-                Load(tape, tape.Offset(s), count);
-                _matrix.Factor();
-                SumLogPivots();
+                Whiten(tape, s, count, isFactored: tape.IsConstant && s > steps.Start.Value, isSkewed);
             }
 
-            Scale(tape.First, s, count);
-            _matrix.Solve(_z);
-            Project(isSkewed);
+            pair?.Whiten(tape, s, count, _norms, _logDeterminants);
             AddDensities(distribution, s, count, output);
-            if (output.ByMatrix)
+            if (output.ByMatrix && pair is not null)
+            {
+                pair.Differentiate(tape, s, count, _norms, _byNorms);
+            }
+            else if (output.ByMatrix)
             {
                 Differentiate(tape, s, count, isSkewed);
             }
@@ -85,6 +89,20 @@ internal sealed class MatrixDensity
         }
 
         return _values.Sum();
+    }
+
+    private void Whiten(Tape tape, int s, int count, bool isFactored, bool isSkewed)
+    {
+        if (!isFactored)
+        {
+            Load(tape, tape.Offset(s), count);
+            _matrix.Factor();
+            SumLogPivots();
+        }
+
+        Scale(tape.First, s, count);
+        _matrix.Solve(_z);
+        Project(isSkewed);
     }
 
     [MethodImpl(HotLoop)]

@@ -118,16 +118,22 @@ internal sealed class ShockPanel : IDisposable
         var kernel = model.Kernel(_striped, targets, workspace);
         kernel.Prepare(theta);
         double[][][] last = [.. Enumerable.Range(0, count).Select(_ => Matrices.Zeros(_shocks.Length, _shocks.Length))];
-        (_shocks.Length > ModelResolver.MostAssetsForAuto ? _run : _run with { MaxThreads = 1 }).For(_shocks.Length, i =>
+
+        // A few rows at a time, so that each other asset's series is read from memory once for all of them.
+        const int RowsAtOnce = 16;
+        _run.For((_shocks.Length + RowsAtOnce - 1) / RowsAtOnce, block =>
         {
             using var own = new Workspace(Periods);
-            var (entry, scratch) = (own.New(), own.New());
-            for (var j = 0; j <= i; j++)
+            var (entry, scratch, end) = (own.New(), own.New(), Math.Min(_shocks.Length, (block + 1) * RowsAtOnce));
+            for (var j = 0; j < end; j++)
             {
-                kernel.Forward(i, j, entry, scratch);
-                for (var k = 0; k < count; k++)
+                for (var i = Math.Max(j, block * RowsAtOnce); i < end; i++)
                 {
-                    last[k][i][j] = entry.At(Periods - count + k);
+                    kernel.Forward(i, j, entry, scratch);
+                    for (var k = 0; k < count; k++)
+                    {
+                        last[k][i][j] = entry.At(Periods - count + k);
+                    }
                 }
             }
         });

@@ -75,8 +75,24 @@ internal static class Matrices
         Create(left.Length, right.Length, (i, j) => Dot(left[i], right[j]));
 
     /// <summary>(1/T) Σ x x′ of series given as rows of length T.</summary>
-    public static double[][] SecondMoment(double[][] series) =>
-        Symmetric(series.Length, (i, j) => Dot(series[i], series[j]) / series[i].Length);
+    public static double[][] SecondMoment(double[][] series)
+    {
+        // A few rows at a time, which stay in the cache while the others pass.
+        const int RowsAtOnce = 16;
+        var moment = Zeros(series.Length, series.Length);
+        for (var top = 0; top < series.Length; top += RowsAtOnce)
+        {
+            for (int j = 0, end = Math.Min(top + RowsAtOnce, series.Length); j < end; j++)
+            {
+                for (var i = Math.Max(top, j); i < end; i++)
+                {
+                    moment[i][j] = moment[j][i] = Dot(series[i], series[j]) / series[i].Length;
+                }
+            }
+        }
+
+        return moment;
+    }
 
     /// <summary>The matrix scaled to a unit diagonal.</summary>
     public static double[][] Correlation(double[][] covariance)

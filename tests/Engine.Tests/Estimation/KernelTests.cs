@@ -79,9 +79,10 @@ public class KernelTests
     [InlineData("variance:qgarch, mean:arma, meanOrder:{ar:2, ma:2}, type:adcc, correlationOrder:{arch:2, garch:3}, " + High)]
     [InlineData("variance:extendedGarch, varianceTargeting:true, varianceOrder:{arch:2, garch:2}, distribution:contaminated")]
     [InlineData("type:ccc, mean:arma, meanOrder:{ar:1}")]
-    public void The_gradients_of_step_one_and_of_the_joint_likelihood_are_their_slopes(string model)
+    [InlineData("distribution:studentT", 2)]
+    public void The_gradients_of_step_one_and_of_the_joint_likelihood_are_their_slopes(string model, int assets = 3)
     {
-        var data = Models.Short.Change((_, _, x) => 100 * x);
+        var data = Models.Short.Take([.. Enumerable.Range(0, assets)]).Change((_, _, x) => 100 * x);
         var plan = new ModelPlan(ModelResolver.Resolve(Models.Parse(model), data.Assets), data.Assets);
         using var joint = new JointLikelihood(data, plan.Model);
         AssertSlopes(joint);
