@@ -42,8 +42,9 @@ run Engine.Tests engine
 run Api.Tests api
 
 # The kernels once more on narrower vectors, as on a machine without AVX-512 and as on Arm.
-DOTNET_EnableAVX512=0 run Engine.Tests engine-256 -namespace '*.Numerics'
-DOTNET_EnableAVX2=0 run Engine.Tests engine-128 -namespace '*.Numerics'
+kernels=(-class '*.Numerics.*' -class '*.KernelTests' -class '*.DensityTests' -class '*.StateTests')
+DOTNET_EnableAVX512=0 run Engine.Tests engine-256 "${kernels[@]}"
+DOTNET_EnableAVX2=0 run Engine.Tests engine-128 "${kernels[@]}"
 
 count() { cat "$reports"/*.xml | { grep -o "<test [^>]*result=\"$1\"" || true; } | wc -l | tr -d ' '; }
 failed=$(count Fail)

@@ -109,10 +109,14 @@ public sealed record VarTests : Answer
     /// <summary>Kupiec's and Christoffersen's tests together.</summary>
     public required TestResult ConditionalCoverage { get; init; }
 
-    /// <summary>Engle and Manganelli's test that neither the last four periods nor the value at risk predict a violation.</summary>
+    /// <summary>
+    /// Engle and Manganelli's test that neither the last four periods nor the value at risk predict a violation.
+    /// </summary>
     public required TestResult DynamicQuantile { get; init; }
 
-    /// <summary>Christoffersen and Pelletier's test that the time between violations has no memory; p-value by simulation.</summary>
+    /// <summary>
+    /// Christoffersen and Pelletier's test that the time between violations has no memory; p-value by simulation.
+    /// </summary>
     public required TestResult Duration { get; init; }
 
     /// <summary>McNeil and Frey's one-sided test that losses beyond the value at risk average no more than forecast.</summary>

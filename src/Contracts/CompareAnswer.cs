@@ -69,7 +69,9 @@ public sealed record LikelihoodRatio
     /// <summary>The index of the model that contains it.</summary>
     public required int Unrestricted { get; init; }
 
-    /// <summary>Twice the gain in log-likelihood. It can be negative where the fits do not maximise the full likelihood.</summary>
+    /// <summary>
+    /// Twice the gain in log-likelihood. It can be negative where the fits do not maximise the full likelihood.
+    /// </summary>
     public required double Statistic { get; init; }
 
     /// <summary>The number of parameters gained.</summary>

@@ -6,7 +6,9 @@ public sealed record CompareRequest : DataRequest
     /// <summary>The models. Default: ewma, ccc and dcc, then under Student's t dcc, dcc on gjr, and adcc on gjr.</summary>
     public IReadOnlyList<Model>? Models { get; init; }
 
-    /// <summary>Adds, after the models, each one's other variance orders from (1, 1) up to this many lags of both kinds.</summary>
+    /// <summary>
+    /// Adds, after the models, each one's other variance orders from (1, 1) up to this many lags of both kinds.
+    /// </summary>
     public int? MaxOrder { get; init; }
 
     /// <summary>What the ranks go by. Default: bic.</summary>
@@ -33,7 +35,9 @@ public sealed record CompareRequest : DataRequest
     /// <summary>The optional parts of the answer. Here path gives each model's average correlation over time.</summary>
     public IReadOnlyList<AnswerPart>? Include { get; init; }
 
-    /// <summary>The seed of whatever draws random numbers. Its default is fixed, so the same request gets the same answer.</summary>
+    /// <summary>
+    /// The seed of whatever draws random numbers. Its default is fixed, so the same request gets the same answer.
+    /// </summary>
     public long? Seed { get; init; }
 }
 

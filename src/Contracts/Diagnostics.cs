@@ -44,7 +44,9 @@ public sealed record SeriesDiagnostics
     /// <summary>Jarque and Bera's test of normality.</summary>
     public required TestResult JarqueBera { get; init; }
 
-    /// <summary>The augmented Dickey-Fuller test of a unit root. Here a small p-value is good: the series is stationary.</summary>
+    /// <summary>
+    /// The augmented Dickey-Fuller test of a unit root. Here a small p-value is good: the series is stationary.
+    /// </summary>
     public required TestResult Adf { get; init; }
 
     /// <summary>Engle's test that past squares do not predict the next.</summary>

@@ -47,7 +47,9 @@ public sealed record Fit
     /// <summary>Whether every step of the estimation ended at an optimum.</summary>
     public required bool Converged { get; init; }
 
-    /// <summary>The log-likelihood of the returns under the joint model, constants included. Null where a warning says why.</summary>
+    /// <summary>
+    /// The log-likelihood of the returns under the joint model, constants included. Null where a warning says why.
+    /// </summary>
     public double? LogLikelihood { get; init; }
 
     /// <summary>The number of estimated parameters, targeted moments included: the k of the criteria.</summary>

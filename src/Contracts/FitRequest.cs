@@ -19,10 +19,14 @@ public record FitRequest : DataRequest
     /// <summary>The optional parts of the answer.</summary>
     public IReadOnlyList<AnswerPart>? Include { get; init; }
 
-    /// <summary>The state of an earlier answer, in place of the model. The data then hold only newer rows; nothing is refitted.</summary>
+    /// <summary>
+    /// The state of an earlier answer, in place of the model. The data then hold only newer rows; nothing is refitted.
+    /// </summary>
     public string? State { get; init; }
 
-    /// <summary>The seed of whatever draws random numbers. Its default is fixed, so the same request gets the same answer.</summary>
+    /// <summary>
+    /// The seed of whatever draws random numbers. Its default is fixed, so the same request gets the same answer.
+    /// </summary>
     public long? Seed { get; init; }
 }
 

@@ -12,7 +12,9 @@ public sealed record Model
     /// <summary>The lags of an arma or var mean. Default: one autoregressive lag, and for arma one moving-average lag.</summary>
     public MeanOrder? MeanOrder { get; init; }
 
-    /// <summary>For a var mean: [equation][(lag − 1)·N + asset] is true where the coefficient is free. Default: all free.</summary>
+    /// <summary>
+    /// For a var mean: [equation][(lag − 1)·N + asset] is true where the coefficient is free. Default: all free.
+    /// </summary>
     public bool[][]? MeanMask { get; init; }
 
     /// <summary>The variance model of each asset or factor. Default: garch.</summary>
@@ -39,7 +41,9 @@ public sealed record Model
     /// <summary>The likelihood of step two. Default: auto, which is full up to 30 assets and composite beyond.</summary>
     public LikelihoodType? Likelihood { get; init; }
 
-    /// <summary>The shrinkage of the correlation target. Default: auto, which is none up to 30 assets and nonlinear beyond.</summary>
+    /// <summary>
+    /// The shrinkage of the correlation target. Default: auto, which is none up to 30 assets and nonlinear beyond.
+    /// </summary>
     public ShrinkageType? Shrinkage { get; init; }
 
     /// <summary>For ewma: the weight λ of the previous covariance. Default: 0.94.</summary>

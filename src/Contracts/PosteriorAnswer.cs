@@ -49,7 +49,9 @@ public sealed record Posterior
     /// <summary>The draws kept from each chain.</summary>
     public required int Draws { get; init; }
 
-    /// <summary>The kept draws whose trajectory diverged. Where there are any, part of the posterior may have been missed.</summary>
+    /// <summary>
+    /// The kept draws whose trajectory diverged. Where there are any, part of the posterior may have been missed.
+    /// </summary>
     public required int Divergences { get; init; }
 
     /// <summary>Estimates of the predictive deviance; smaller is better.</summary>
@@ -118,7 +120,9 @@ public sealed record PosteriorCriteria
     /// <summary>The effective number of parameters that looic implies.</summary>
     public required double EffectiveParameters { get; init; }
 
-    /// <summary>The largest Pareto k among the periods; above 0.7 looic is unreliable. Null with too few draws to estimate it.</summary>
+    /// <summary>
+    /// The largest Pareto k among the periods; above 0.7 looic is unreliable. Null with too few draws to estimate it.
+    /// </summary>
     public double? ParetoK { get; init; }
 }
 

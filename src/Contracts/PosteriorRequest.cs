@@ -12,7 +12,9 @@ public sealed record PosteriorRequest : RiskRequest
     /// <summary>The draws kept from each chain. Default: 1,000.</summary>
     public int? Draws { get; init; }
 
-    /// <summary>The acceptance rate that the step size is tuned to. Nearer to 1 is slower and diverges less. Default: 0.8.</summary>
+    /// <summary>
+    /// The acceptance rate that the step size is tuned to. Nearer to 1 is slower and diverges less. Default: 0.8.
+    /// </summary>
     public double? TargetAcceptance { get; init; }
 
     /// <summary>
@@ -62,6 +64,8 @@ public enum PriorFamily
     /// <summary>Lower and upper end.</summary>
     Uniform,
 
-    /// <summary>On alpha1 or a1: a concentration for each coefficient of that recursion, and one for what they leave of 1.</summary>
+    /// <summary>
+    /// On alpha1 or a1: a concentration for each coefficient of that recursion, and one for what they leave of 1.
+    /// </summary>
     Dirichlet,
 }

@@ -40,7 +40,9 @@ public sealed record ReturnData
     /// <summary>The sheet of a workbook, by name or by number from 1.</summary>
     public string? Sheet { get; init; }
 
-    /// <summary>The column to take where a file has several for each asset. By default the adjusted close, return or close.</summary>
+    /// <summary>
+    /// The column to take where a file has several for each asset. By default the adjusted close, return or close.
+    /// </summary>
     public string? Column { get; init; }
 }
 

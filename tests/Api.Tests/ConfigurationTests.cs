@@ -61,6 +61,7 @@ public class ConfigurationTests
     }
 
     private static DccOptions Read(string settings) =>
-        ConfigurationSetup.Read(new ConfigurationBuilder().AddCommandLine(settings.Split(' ')).Build()
-            .GetSection(DccOptions.Section));
+        ConfigurationSetup.Read(
+            new ConfigurationBuilder().AddCommandLine(settings.Split(' ')).Build().GetSection(DccOptions.Section)
+        );
 }

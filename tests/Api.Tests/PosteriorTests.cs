@@ -9,9 +9,12 @@ public class PosteriorTests(SharedServer server)
     [Fact]
     public async Task A_file_gives_summaries_bands_risk_and_traces_that_agree_with_its_draws()
     {
-        var answer = await server.Client.PostFile(
-            $"/v1/posterior?{Short}&model.distribution=studentT&horizon=5&steps=1,5&paths=20000&value=1000000&include=draws,path",
-            Examples.Csv).Answer();
+        var answer = await server
+            .Client.PostFile(
+                $"/v1/posterior?{Short}&model.distribution=studentT&horizon=5&steps=1,5&paths=20000&value=1000000&include=draws,path",
+                Examples.Csv
+            )
+            .Answer();
 
         var nu = answer["posterior"]!["parameters"]!["nu"]!;
         var (draws, trace) = (Named(answer["draws"]!, "nu")["chains"]!.AsArray(), Named(answer["traces"]!, "nu"));
@@ -24,7 +27,10 @@ public class PosteriorTests(SharedServer server)
         var step = answer["steps"]![1]!;
         Assert.Equal(5, (int)step["step"]!);
         Assert.InRange(
-            (double)step["covariance"]![0]![2]!, (double)step["covarianceLower"]![0]![2]!, (double)step["covarianceUpper"]![0]![2]!);
+            (double)step["covariance"]![0]![2]!,
+            (double)step["covarianceLower"]![0]![2]!,
+            (double)step["covarianceUpper"]![0]![2]!
+        );
 
         var variance = answer["steps"]![0]!["covariance"]!.AsArray().Sum(row => Numbers(row!).Sum()) / 9;
         var band = answer["portfolios"]![0]!["steps"]![0]!["bands"]![1]!;
@@ -37,10 +43,12 @@ public class PosteriorTests(SharedServer server)
     [Fact]
     public async Task Priors_are_in_the_units_of_the_returns_and_the_one_for_an_asset_wins()
     {
-        var request = Examples.WithPrices("""
+        var request = Examples.WithPrices(
+            """
             {"priors": {"mu": {"family": "normal", "parameters": [0.002, 0.00001]},
                         "SMI.mu": {"family": "uniform", "parameters": [-0.002, -0.001]}}}
-            """);
+            """
+        );
 
         var answer = await server.Client.PostJson($"/v1/posterior?{Short}", request).Answer();
 
@@ -70,17 +78,31 @@ public class PosteriorTests(SharedServer server)
     [InlineData("""{"priors": {"omega": {"family": "dirichlet", "parameters": [1, 1, 1]}}}""", 400, "alpha1 or a1")]
     [InlineData("""{"priors": {"a1": {"family": "dirichlet", "parameters": [1, 1]}}}""", 400, "each coefficient")]
     [InlineData("""{"priors": {"a1": {"family": "uniform", "parameters": [2, 3]}}}""", 400, "no weight between 0 and 1")]
-    [InlineData("""{"model": {"fixed": {"a1": 0.5}}, "priors": {"b1": {"family": "uniform", "parameters": [0.6, 1]}}}""", 400, "no room")]
-    [InlineData("""{"model": {"fixed": {"a1": 0.1}}, "priors": {"a1": {"family": "beta", "parameters": [1, 9]}}}""", 400, "holds fixed")]
+    [InlineData(
+        """{"model": {"fixed": {"a1": 0.5}}, "priors": {"b1": {"family": "uniform", "parameters": [0.6, 1]}}}""",
+        400,
+        "no room"
+    )]
+    [InlineData(
+        """{"model": {"fixed": {"a1": 0.1}}, "priors": {"a1": {"family": "beta", "parameters": [1, 9]}}}""",
+        400,
+        "holds fixed"
+    )]
     public async Task A_refusal_says_what_to_change(string fields, int status, string phrase) =>
         await server.Client.PostJson("/v1/posterior", Examples.WithPrices(fields)).Problem(status, phrase);
 
     [Fact]
-    public async Task A_model_with_nothing_left_to_sample_is_refused() => await server.Client.PostJson(
-        "/v1/posterior?data.select=DAX",
-        Examples.WithPrices("""
-            {"model": {"margins": {"DAX": {"fixed": {"mu": 0, "omega": 1e-5, "alpha1": 0.1, "beta1": 0.8}}}}}
-            """)).Problem(422, "Every parameter is fixed");
+    public async Task A_model_with_nothing_left_to_sample_is_refused() =>
+        await server
+            .Client.PostJson(
+                "/v1/posterior?data.select=DAX",
+                Examples.WithPrices(
+                    """
+                    {"model": {"margins": {"DAX": {"fixed": {"mu": 0, "omega": 1e-5, "alpha1": 0.1, "beta1": 0.8}}}}}
+                    """
+                )
+            )
+            .Problem(422, "Every parameter is fixed");
 
     [Theory]
     [InlineData("mu", "normal", "0, 1e-300")]
@@ -91,7 +113,9 @@ public class PosteriorTests(SharedServer server)
     [InlineData("omega", "uniform", "1e200, 1e300")]
     public async Task An_absurd_prior_is_refused_or_warned_of(string parameter, string family, string parameters)
     {
-        var request = Examples.WithPrices($$"""{"priors": {"{{parameter}}": {"family": "{{family}}", "parameters": [{{parameters}}]} } }""");
+        var request = Examples.WithPrices(
+            $$"""{"priors": {"{{parameter}}": {"family": "{{family}}", "parameters": [{{parameters}}]} } }"""
+        );
 
         using var response = await server.Client.PostJson("/v1/posterior?data.select=DAX&chains=2&warmup=20&draws=20", request);
 
@@ -103,13 +127,18 @@ public class PosteriorTests(SharedServer server)
     public async Task A_comparison_ranks_by_the_criteria_of_the_posteriors()
     {
         const string Options = $"{Short}&data.select=DAX,SMI&seed=5";
-        var request = Examples.WithPrices("""{"models": [{}, {"type": "ewma"}, {"distribution": "studentT"}], "criterion": "waic"}""");
+        var request = Examples.WithPrices(
+            """{"models": [{}, {"type": "ewma"}, {"distribution": "studentT"}], "criterion": "waic"}"""
+        );
 
         var models = (await server.Client.PostJson($"/v1/compare?{Options}", request).Answer())["models"]!.AsArray();
 
         var alone = await server.Client.PostJson($"/v1/posterior?{Options}", Examples.WithPrices("{}")).Answer();
         Assert.True(JsonNode.DeepEquals(alone["posterior"]!["criteria"], models[0]!["posteriorCriteria"]));
-        Assert.All([0, 2], m => Assert.Equal((double)models[m]!["posteriorCriteria"]!["waic"]!, (double)models[m]!["criterionValue"]!));
+        Assert.All(
+            [0, 2],
+            m => Assert.Equal((double)models[m]!["posteriorCriteria"]!["waic"]!, (double)models[m]!["criterionValue"]!)
+        );
         Assert.Equal([2, null, 1], models.Select(model => (int?)model!["rank"]));
         Assert.Contains("A posterior takes type", models[1]!["warnings"]!.ToJsonString(), StringComparison.Ordinal);
     }
@@ -117,7 +146,9 @@ public class PosteriorTests(SharedServer server)
     [Fact]
     public async Task The_default_models_of_a_bayesian_comparison_all_have_a_posterior()
     {
-        var answer = await server.Client.PostFile("/v1/compare?criterion=looic&chains=1&warmup=20&draws=30", Examples.Csv).Answer();
+        var answer = await server
+            .Client.PostFile("/v1/compare?criterion=looic&chains=1&warmup=20&draws=30", Examples.Csv)
+            .Answer();
 
         Assert.Equal([1, 2, 3, 4], answer["models"]!.AsArray().Select(model => (int)model!["rank"]!).Order());
         Assert.Contains("poorMixing", answer["warnings"]!.ToJsonString(), StringComparison.Ordinal);

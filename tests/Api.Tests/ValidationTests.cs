@@ -10,19 +10,25 @@ public class ValidationTests(SharedServer server)
     [Fact]
     public async Task A_backtest_s_series_get_the_same_tests_when_posted_back()
     {
-        var answer =
-            await Client.PostSample("/v1/backtest?refitEvery=300&confidence=0.99&holdings.DAX=1&value=1e6&include=state").Answer();
+        var answer = await Client
+            .PostSample("/v1/backtest?refitEvery=300&confidence=0.99&holdings.DAX=1&value=1e6&include=state")
+            .Answer();
         var (portfolio, band) = (answer["portfolios"]![0]!, answer["portfolios"]![0]!["bands"]![0]!);
         Assert.Equal((859, 3, 1000), ((int)answer["periods"]!, (int)answer["refits"]!, (int)answer["fit"]!["observations"]!));
         Assert.NotEmpty((string)answer["state"]!);
 
-        var posted = await Client.PostJson("/v1/var-tests", new JsonObject
-        {
-            ["confidence"] = 0.99,
-            ["returns"] = portfolio["realised"]!.DeepClone(),
-            ["valueAtRisk"] = new JsonArray([.. band["lower"]!.AsArray().Select(lower => -(double)lower!)]),
-            ["expectedShortfall"] = band["expectedShortfall"]!.DeepClone(),
-        }).Answer();
+        var posted = await Client
+            .PostJson(
+                "/v1/var-tests",
+                new JsonObject
+                {
+                    ["confidence"] = 0.99,
+                    ["returns"] = portfolio["realised"]!.DeepClone(),
+                    ["valueAtRisk"] = new JsonArray([.. band["lower"]!.AsArray().Select(lower => -(double)lower!)]),
+                    ["expectedShortfall"] = band["expectedShortfall"]!.DeepClone(),
+                }
+            )
+            .Answer();
         Assert.Equal(band["lowerTests"]!.ToJsonString(), posted.ToJsonString());
     }
 
@@ -30,8 +36,12 @@ public class ValidationTests(SharedServer server)
     public async Task A_file_of_forecasts_is_tested_oldest_first()
     {
         var file = await Client.PostFile("/v1/var-tests?confidence=0.9", Desk).Answer();
-        var json = await Client.PostJson(
-            "/v1/var-tests", """{"confidence": 0.9, "returns": [null, -0.04, -0.03, 0.01], "valueAtRisk": [0.02, 0.025, 0.02, 0.02]}""").Answer();
+        var json = await Client
+            .PostJson(
+                "/v1/var-tests",
+                """{"confidence": 0.9, "returns": [null, -0.04, -0.03, 0.01], "valueAtRisk": [0.02, 0.025, 0.02, 0.02]}"""
+            )
+            .Answer();
         Assert.Equal(2, (int)file["violations"]!);
         Assert.Equal(json.ToJsonString(), file.ToJsonString());
     }
@@ -78,7 +88,8 @@ public class ValidationTests(SharedServer server)
     public Task A_backtest_whose_answer_would_be_too_large_is_refused()
     {
         var request = $$"""{"portfolios": [{{string.Join(',', Enumerable.Repeat("{}", 4000))}}]}""";
-        return Client.PostParts(
-            "/v1/backtest", request, ("prices.csv", File.ReadAllBytes(Folders.Sample))).Problem(413, "Dcc:Limits:Values");
+        return Client
+            .PostParts("/v1/backtest", request, ("prices.csv", File.ReadAllBytes(Folders.Sample)))
+            .Problem(413, "Dcc:Limits:Values");
     }
 }

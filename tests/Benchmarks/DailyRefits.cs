@@ -6,7 +6,12 @@ internal sealed class DailyRefits() : Benchmark("backtest", "Backtests, and a se
     private const int Refits = 500;
     private const int PeerRefits = 10;
 
-    private static readonly BacktestRequest Daily = new() { Model = FitCase.Plain, Window = Window, RefitEvery = 1 };
+    private static readonly BacktestRequest Daily = new()
+    {
+        Model = FitCase.Plain,
+        Window = Window,
+        RefitEvery = 1,
+    };
 
     public override async Task RunAsync()
     {
@@ -20,7 +25,11 @@ internal sealed class DailyRefits() : Benchmark("backtest", "Backtests, and a se
         var (ours, theirs) = (oneCore / Refits, peer?.Seconds / PeerRefits);
         new Table("work", "DccService", "rmgarch's `dccroll`", "ratio", "target").Row(
             $"one of {Refits} daily refits, {Window:N0} × {panel.Assets.Count}",
-            Table.Time(ours), Table.Time(theirs), Table.Times(theirs / ours), Table.AtLeast(theirs / ours, 300));
+            Table.Time(ours),
+            Table.Time(theirs),
+            Table.Times(theirs / ours),
+            Table.AtLeast(theirs / ours, 300)
+        );
 
         var cores = new Table("work", "one core", "two cores", "ratio", "target");
         void Row(string work, double one, double two) =>
@@ -32,7 +41,10 @@ internal sealed class DailyRefits() : Benchmark("backtest", "Backtests, and a se
         var memory = new Table($"refits in {Refits} periods", "memory added");
         foreach (var every in (int[])[10, 1])
         {
-            memory.Row($"{Refits / every}", Table.Memory(await Requests.AddedMemoryAsync("/v1/backtest", panel, Daily with { RefitEvery = every })));
+            memory.Row(
+                $"{Refits / every}",
+                Table.Memory(await Requests.AddedMemoryAsync("/v1/backtest", panel, Daily with { RefitEvery = every }))
+            );
         }
     }
 }

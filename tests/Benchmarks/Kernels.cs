@@ -15,7 +15,13 @@ internal sealed class Kernels() : Benchmark("kernels", "Kernels and vector width
         var peak = FloatingPointPeak.Measure();
         var table = new Table($"{Machine.VectorBits}-bit vectors", "evaluation", "GFLOP/s", "share of peak", "whole fit");
         void Row(string work, double operations, double seconds, string fit) =>
-            table.Row(work, Table.Time(seconds), Table.Number(operations / seconds / 1e9), $"{100 * operations / seconds / peak:F0}%", fit);
+            table.Row(
+                work,
+                Table.Time(seconds),
+                Table.Number(operations / seconds / 1e9),
+                $"{100 * operations / seconds / peak:F0}%",
+                fit
+            );
 
         table.Row("multiply-adds in registers", "", Table.Number(peak / 1e9));
         var dow = FitCase.Dow;
@@ -36,14 +42,23 @@ internal sealed class Kernels() : Benchmark("kernels", "Kernels and vector width
     private static double StepOne(FitCase fit)
     {
         using var workspace = new Workspace(fit.Panel.Periods);
-        return Evaluation(new MarginLikelihood(fit.Fit().Plan.Margins[..1], fit.Panel.Columns[..1], [1], workspace), [0.05, 0.05, 0.9]);
+        return Evaluation(
+            new MarginLikelihood(fit.Fit().Plan.Margins[..1], fit.Panel.Columns[..1], [1], workspace),
+            [0.05, 0.05, 0.9]
+        );
     }
 
     private static double StepTwo(FitCase fit)
     {
         var fitted = fit.Fit();
         using var shocks = new ShockPanel(fitted.Residuals(), OneThread);
-        var problem = new MatrixProblem(fitted.Plan.Matrix, DistributionType.Normal, fitted.Estimates.Targets, false, fitted.Plan.Fixed);
+        var problem = new MatrixProblem(
+            fitted.Plan.Matrix,
+            DistributionType.Normal,
+            fitted.Estimates.Targets,
+            false,
+            fitted.Plan.Fixed
+        );
         return shocks.With(problem, likelihood => Evaluation(likelihood, fitted.Estimates.Joint));
     }
 
@@ -58,7 +73,14 @@ internal sealed class Kernels() : Benchmark("kernels", "Kernels and vector width
     /// <summary>The runtime picks its instructions as it starts, so this takes another process.</summary>
     private async Task WithoutAvx512Async()
     {
-        var output = await Programs.RunAsync(Folders.Root, "env", "DOTNET_EnableAVX512=0", "dotnet", GetType().Assembly.Location, Name);
+        var output = await Programs.RunAsync(
+            Folders.Root,
+            "env",
+            "DOTNET_EnableAVX512=0",
+            "dotnet",
+            GetType().Assembly.Location,
+            Name
+        );
         Console.WriteLine();
         Console.WriteLine(string.Join('\n', output.Split('\n').Where(line => line.StartsWith('|'))));
     }

@@ -20,9 +20,20 @@ internal sealed class Latency() : Benchmark("requests", "Requests and state upda
             var memory = server.PeakMemory();
             var warm = await server.MedianAsync(Route, body);
             var fit = dow.Seconds(Environment.ProcessorCount);
-            table.Row("Dow 30 request: peak memory", Table.Memory(memory), "", "", Table.AtMost(memory, MostMemory, Table.Memory));
             table.Row(
-                "Dow 30 request as JSON", Table.Time(warm), $"the fit alone, {Table.Time(fit)}", Table.Times(warm / fit), Table.AtMost(warm / fit, 4.0 / 3));
+                "Dow 30 request: peak memory",
+                Table.Memory(memory),
+                "",
+                "",
+                Table.AtMost(memory, MostMemory, Table.Memory)
+            );
+            table.Row(
+                "Dow 30 request as JSON",
+                Table.Time(warm),
+                $"the fit alone, {Table.Time(fit)}",
+                Table.Times(warm / fit),
+                Table.AtMost(warm / fit, 4.0 / 3)
+            );
             await UpdateAsync(table, server, dow.Panel, fit, warm);
             FirstRequest(table, "the Dow 30", first, warm);
         }
@@ -34,16 +45,26 @@ internal sealed class Latency() : Benchmark("requests", "Requests and state upda
         table.Row("start-up, until ready", Table.Time(startUp));
     }
 
-    private static void FirstRequest(Table table, string data, double first, double warm) => table.Row(
-        $"first request after start-up, {data}", Table.Time(first), $"a warm one, {Table.Time(warm)}", Table.Times(first / warm),
-        Table.AtMost(first, (3 * warm) + 0.3, limit => Table.Time(limit)));
+    private static void FirstRequest(Table table, string data, double first, double warm) =>
+        table.Row(
+            $"first request after start-up, {data}",
+            Table.Time(first),
+            $"a warm one, {Table.Time(warm)}",
+            Table.Times(first / warm),
+            Table.AtMost(first, (3 * warm) + 0.3, limit => Table.Time(limit))
+        );
 
     /// <summary>An update reads a state, takes one new row, forecasts, and writes the new state.</summary>
     private static async Task UpdateAsync(Table table, Server server, ReturnPanel panel, double fit, double request)
     {
-        void Row(string where, double update, double refit) => table.Row(
-            $"Dow 30 state update, {where}", Table.Time(update), $"the refit, {Table.Time(refit)}", Table.Times(refit / update),
-            Table.AtLeast(refit / update, 50));
+        void Row(string where, double update, double refit) =>
+            table.Row(
+                $"Dow 30 state update, {where}",
+                Table.Time(update),
+                $"the refit, {Table.Time(refit)}",
+                Table.Times(refit / update),
+                Table.AtLeast(refit / update, 50)
+            );
 
         var state = FittedModel.Estimate(panel.Slice(0, panel.Periods - 1), Refit.Model).SaveState();
         var row = panel.Slice(panel.Periods - 1, 1);
@@ -54,6 +75,10 @@ internal sealed class Latency() : Benchmark("requests", "Requests and state upda
             updated.SaveState();
         });
         Row("in the engine", inEngine, fit);
-        Row("through HTTP", await server.MedianAsync(Route, row.Json(new ForecastRequest { State = state, Include = [AnswerPart.State] })), request);
+        Row(
+            "through HTTP",
+            await server.MedianAsync(Route, row.Json(new ForecastRequest { State = state, Include = [AnswerPart.State] })),
+            request
+        );
     }
 }

@@ -37,8 +37,14 @@ internal sealed class Load() : Benchmark("load", "Overload", 40)
             var refused = statuses.Count(status => status == HttpStatusCode.TooManyRequests);
             peaks.Add(server.PeakMemory());
             table.Row(
-                $"{round}", Table.Number(served / seconds), $"{served:N0}", $"{refused:N0}", $"{statuses.Count - served - refused:N0}",
-                Table.Time(await health), Table.Memory(peaks[^1]));
+                $"{round}",
+                Table.Number(served / seconds),
+                $"{served:N0}",
+                $"{refused:N0}",
+                $"{statuses.Count - served - refused:N0}",
+                Table.Time(await health),
+                Table.Memory(peaks[^1])
+            );
             Assert.True(served > 0 && refused > 0 && served + refused == statuses.Count, string.Join(", ", statuses.Distinct()));
         }
 

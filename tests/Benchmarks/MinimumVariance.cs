@@ -3,7 +3,9 @@ using MathNet.Numerics.Statistics;
 
 namespace DccService.Benchmarks;
 
-/// <summary>The portfolio of least variance by each model's forecast, bought and held, and judged by its realised returns.</summary>
+/// <summary>
+/// The portfolio of least variance by each model's forecast, bought and held, and judged by its realised returns.
+/// </summary>
 internal sealed class MinimumVariance() : Benchmark("minimum-variance", "Minimum-variance portfolios out of sample", 90)
 {
     private const int Window = 1250;
@@ -22,10 +24,14 @@ internal sealed class MinimumVariance() : Benchmark("minimum-variance", "Minimum
             table.Row(
                 name,
                 $"{100 * Math.Sqrt(DaysInYear) * returns.PopulationStandardDeviation():F2}%",
-                Table.Number(weights.Average(bought => bought.Sum(Math.Abs))));
+                Table.Number(weights.Average(bought => bought.Sum(Math.Abs)))
+            );
         }
 
-        Row("DCC-NL", window => Weights(window, new Model { Likelihood = LikelihoodType.Composite, Shrinkage = ShrinkageType.Nonlinear }));
+        Row(
+            "DCC-NL",
+            window => Weights(window, new Model { Likelihood = LikelihoodType.Composite, Shrinkage = ShrinkageType.Nonlinear })
+        );
         Row("EWMA, λ = 0.99", window => Weights(window, new Model { Type = ModelType.Ewma, Decay = 0.99 }));
         Row("sample covariance", window => Weights(window, new Model { Type = ModelType.Sample }));
         Row("equal weights", _ => [.. Enumerable.Repeat(1.0 / assets, assets)]);
@@ -36,7 +42,10 @@ internal sealed class MinimumVariance() : Benchmark("minimum-variance", "Minimum
     private static double[] Weights(ReturnPanel window, Model model)
     {
         var forecast = FittedModel.Estimate(window, model).Forecast(new ForecastRequest { Horizon = Hold, Steps = [1] });
-        var solved = CreateMatrix.DenseOfRowArrays(forecast.Cumulative.Covariance).Cholesky().Solve(CreateVector.Dense(window.Assets.Count, 1.0));
+        var solved = CreateMatrix
+            .DenseOfRowArrays(forecast.Cumulative.Covariance)
+            .Cholesky()
+            .Solve(CreateVector.Dense(window.Assets.Count, 1.0));
         return (solved / solved.Sum()).ToArray();
     }
 

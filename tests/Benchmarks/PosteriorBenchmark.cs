@@ -14,7 +14,17 @@ internal sealed class PosteriorBenchmark() : Benchmark("posterior", "Ten posteri
     {
         var cases = JsonNode.Parse(await File.ReadAllTextAsync(Folders.Shared("reference/cases.json")))!.AsArray();
         await using var server = await Server.StartAsync();
-        var table = new Table("variance", "distribution", "time", "DIC", "WAIC", "LOOIC", "reference", "largest R-hat", "divergences");
+        var table = new Table(
+            "variance",
+            "distribution",
+            "time",
+            "DIC",
+            "WAIC",
+            "LOOIC",
+            "reference",
+            "largest R-hat",
+            "divergences"
+        );
         var allMatch = true;
         foreach (var reference in cases.Where(entry => entry!["expect"]!["posterior"]?["criteria"] is not null))
         {
@@ -22,20 +32,32 @@ internal sealed class PosteriorBenchmark() : Benchmark("posterior", "Ten posteri
             var route = "/v1/posterior?" + string.Join('&', model.Select(field => $"model.{field.Key}={field.Value}"));
             var clock = Stopwatch.StartNew();
             using var response = await server.Client.PostAsync(
-                route, new ByteArrayContent(Panels.Bytes((string)reference["data"]!["file"]!)));
+                route,
+                new ByteArrayContent(Panels.Bytes((string)reference["data"]!["file"]!))
+            );
             var seconds = clock.Elapsed.TotalSeconds;
 
             var posterior = JsonNode.Parse(await response.EnsureSuccessStatusCode().Content.ReadAsStringAsync())!["posterior"]!;
             var (found, expected) = (posterior["criteria"]!, reference["expect"]!["posterior"]!["criteria"]!);
-            var matches = Criteria.All(
-                name => Math.Abs((double)found[name]! - (double)expected[name]!["near"]!) <= (double)expected[name]!["within"]!);
-            var rhat = posterior["margins"]!.AsArray().Append(posterior)
-                .SelectMany(owner => owner!["parameters"]!.AsObject()).Max(parameter => (double)parameter.Value!["rhat"]!);
+            var matches = Criteria.All(name =>
+                Math.Abs((double)found[name]! - (double)expected[name]!["near"]!) <= (double)expected[name]!["within"]!
+            );
+            var rhat = posterior["margins"]!
+                .AsArray()
+                .Append(posterior)
+                .SelectMany(owner => owner!["parameters"]!.AsObject())
+                .Max(parameter => (double)parameter.Value!["rhat"]!);
             table.Row(
-            [
-                $"{model["variance"]}", $"{model["distribution"]}", Table.Time(seconds), .. Criteria.Select(name => $"{(double)found[name]!:F1}"),
-                matches ? "matched" : "**missed**", $"{rhat:F3}", $"{posterior["divergences"]}",
-            ]);
+                [
+                    $"{model["variance"]}",
+                    $"{model["distribution"]}",
+                    Table.Time(seconds),
+                    .. Criteria.Select(name => $"{(double)found[name]!:F1}"),
+                    matches ? "matched" : "**missed**",
+                    $"{rhat:F3}",
+                    $"{posterior["divergences"]}",
+                ]
+            );
             allMatch &= matches;
         }
 

@@ -33,8 +33,14 @@ internal sealed class ReadingSpeed() : Benchmark("reading", "Reading data", 35)
             await using var server = await Server.StartAsync();
             await server.TimeAsync("/v1/data?data.aggregate=1000", file);
             var memory = server.PeakMemory();
-            table.Row(name, Table.Memory(file.Length), Table.Time(time), Table.Time(plain), Table.Times(plain / time),
-                Table.Memory(memory));
+            table.Row(
+                name,
+                Table.Memory(file.Length),
+                Table.Time(time),
+                Table.Time(plain),
+                Table.Times(plain / time),
+                Table.Memory(memory)
+            );
             return (time, memory);
         }
     }
@@ -47,8 +53,9 @@ internal sealed class ReadingSpeed() : Benchmark("reading", "Reading data", 35)
     {
         var lines = Lines(file).ToList();
         var rows = Enumerable.Range(0, 10).SelectMany(pass => pass % 2 == 0 ? lines.Skip(1) : lines.Skip(1).Reverse());
-        var dated = rows.Select((row, t) =>
-            new DateOnly(1940, 1, 1).AddDays(t).ToString("O", CultureInfo.InvariantCulture) + row[10..]);
+        var dated = rows.Select(
+            (row, t) => new DateOnly(1940, 1, 1).AddDays(t).ToString("O", CultureInfo.InvariantCulture) + row[10..]
+        );
         return Encoding.UTF8.GetBytes(string.Join('\n', dated.Prepend(lines[0])));
     }
 

@@ -13,12 +13,20 @@ internal sealed class StanBenchmark() : Benchmark("stan", "The DCC-t posterior b
     {
         var panel = Panels.Read("dax-cac-nikkei.csv");
 
-        // An effective sample size from a short chain is noisy, so the median of five seeds counts. A first run compiles the code.
+        // An effective sample size from a short chain is noisy, so the median of five seeds counts. A first run compiles the
+        // code.
         var runs = Enumerable.Range(0, 6).Select(seed => Sample(panel, seed)).ToArray()[1..];
         var (own, parameters) = runs.OrderBy(run => run.Result.PerSecond).ElementAt(runs.Length / 2);
         var stan = await Peer.RunAsync<Result>("stan.R", panel, $"{Warmup}", $"{Draws}");
 
-        var table = new Table($"{Warmup} + {Draws} iterations", "time", "smallest effective sample size", "per second", "ratio", "target");
+        var table = new Table(
+            $"{Warmup} + {Draws} iterations",
+            "time",
+            "smallest effective sample size",
+            "per second",
+            "ratio",
+            "target"
+        );
         var ratio = own.PerSecond / stan?.PerSecond;
         table.Row(["DccService", .. Cells(own), Table.Times(ratio), Table.AtLeast(ratio, 50)]);
         table.Row(["Stan", .. Cells(stan)]);
@@ -36,13 +44,25 @@ internal sealed class StanBenchmark() : Benchmark("stan", "The DCC-t posterior b
     private static (Result Result, ParameterPosterior[] Parameters) Sample(ReturnPanel panel, int seed)
     {
         var model = new Model { Mean = MeanType.Zero, Distribution = DistributionType.StudentT };
-        var request = new PosteriorRequest { Model = model, Chains = 1, Warmup = Warmup, Draws = Draws, Seed = seed };
+        var request = new PosteriorRequest
+        {
+            Model = model,
+            Chains = 1,
+            Warmup = Warmup,
+            Draws = Draws,
+            Seed = seed,
+        };
         Posterior posterior = null!;
         var seconds = Timing.Once(() => posterior = panel.Posterior(request, OneThread).Posterior);
         ParameterPosterior[] all =
-            [.. posterior.Margins.SelectMany(margin => margin.Parameters.Values), .. posterior.Parameters.Values];
-        return (new(
-            seconds, all.Min(parameter => parameter.EffectiveSampleSize ?? 0), [.. all.Select(parameter => parameter.Mean)]), all);
+        [
+            .. posterior.Margins.SelectMany(margin => margin.Parameters.Values),
+            .. posterior.Parameters.Values,
+        ];
+        return (
+            new(seconds, all.Min(parameter => parameter.EffectiveSampleSize ?? 0), [.. all.Select(parameter => parameter.Mean)]),
+            all
+        );
     }
 
     private sealed record Result(double Seconds, double EffectiveSampleSize, double[] Means)

@@ -11,12 +11,16 @@ internal static class ConfigurationSetup
 {
     private const string DefaultUrl = "http://localhost:5080";
 
-    /// <summary>Reads and checks the options, and registers them as they are: they do not change while the service runs.</summary>
+    /// <summary>
+    /// Reads and checks the options, and registers them as they are: they do not change while the service runs.
+    /// </summary>
     public static DccOptions AddDccOptions(this WebApplicationBuilder builder)
     {
         string[] addressKeys = [WebHostDefaults.ServerUrlsKey, WebHostDefaults.HttpPortsKey, WebHostDefaults.HttpsPortsKey];
-        if (addressKeys.All(key => string.IsNullOrEmpty(builder.Configuration[key]))
-            && !builder.Configuration.GetSection("Kestrel:Endpoints").Exists())
+        if (
+            addressKeys.All(key => string.IsNullOrEmpty(builder.Configuration[key]))
+            && !builder.Configuration.GetSection("Kestrel:Endpoints").Exists()
+        )
         {
             builder.WebHost.UseUrls(DefaultUrl);
         }
@@ -50,7 +54,8 @@ internal static class ConfigurationSetup
         {
             return Setting.Require(
                 (section.Value is not { } value || Converts(converter, value)) && !section.GetChildren().Any(),
-                $"{section.Path} must be {Expected(Nullable.GetUnderlyingType(type) ?? type)}.");
+                $"{section.Path} must be {Expected(Nullable.GetUnderlyingType(type) ?? type)}."
+            );
         }
 
         if (!string.IsNullOrEmpty(section.Value))
@@ -63,10 +68,13 @@ internal static class ConfigurationSetup
         var keys = properties.Select(property => $"{section.Path}:{property.Name}");
         return type.IsAssignableTo(typeof(IEnumerable))
             ? section.GetChildren().SelectMany(entry => FaultsOfForm(entry, typeof(string)))
-            : section.GetChildren().SelectMany(child =>
-                properties.Find(property => property.Name.Equals(child.Key, StringComparison.OrdinalIgnoreCase)) is { } known
-                    ? FaultsOfForm(child, known.PropertyType)
-                    : [$"There is no key {child.Path}.{Spelling.Suggest(child.Path, keys)}"]);
+            : section
+                .GetChildren()
+                .SelectMany(child =>
+                    properties.Find(property => property.Name.Equals(child.Key, StringComparison.OrdinalIgnoreCase)) is { } known
+                        ? FaultsOfForm(child, known.PropertyType)
+                        : [$"There is no key {child.Path}.{Spelling.Suggest(child.Path, keys)}"]
+                );
     }
 
     private static bool Converts(TypeConverter converter, string value)
@@ -82,12 +90,13 @@ internal static class ConfigurationSetup
         }
     }
 
-    private static string Expected(Type type) => type switch
-    {
-        { IsEnum: true } => $"one of {Spelling.List([.. Enum.GetNames(type).Select(name => name.ToLowerInvariant())])}",
-        _ when type == typeof(bool) => "true or false",
-        _ when type == typeof(TimeSpan) => "a duration, such as 00:30:00",
-        { IsPrimitive: true } => "a whole number",
-        _ => "one value",
-    };
+    private static string Expected(Type type) =>
+        type switch
+        {
+            { IsEnum: true } => $"one of {Spelling.List([.. Enum.GetNames(type).Select(name => name.ToLowerInvariant())])}",
+            _ when type == typeof(bool) => "true or false",
+            _ when type == typeof(TimeSpan) => "a duration, such as 00:30:00",
+            { IsPrimitive: true } => "a whole number",
+            _ => "one value",
+        };
 }

@@ -17,9 +17,14 @@ internal sealed record DccOptions
     /// <summary>Whether start-up runs a few small requests, so that the first request finds its code compiled.</summary>
     public bool WarmUp { get; init; } = true;
 
-    public string DataDirectory { get; init; } = Path.Combine(
-        Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify),
-        "DccService");
+    public string DataDirectory { get; init; } =
+        Path.Combine(
+            Environment.GetFolderPath(
+                Environment.SpecialFolder.LocalApplicationData,
+                Environment.SpecialFolderOption.DoNotVerify
+            ),
+            "DccService"
+        );
 
     /// <summary>Each client's key, by the client's name.</summary>
     public Dictionary<string, string> ApiKeys { get; init; } = [];
@@ -43,19 +48,27 @@ internal sealed record DccOptions
 
     /// <summary>One sentence for each key that is wrong.</summary>
     public IEnumerable<string> Faults() =>
-    [
-        .. Setting.Within("Dcc:Workers", Workers, 1, 4096),
-        .. Setting.AtLeast("Dcc:QueueCapacity", QueueCapacity, 0),
-        .. Setting.Require(!string.IsNullOrWhiteSpace(DataDirectory), "Dcc:DataDirectory must name a folder."),
-        .. Setting.AtLeast("Dcc:QueueBytes", QueueBytes, 1),
-        .. ApiKeys.SelectMany(key => Setting.Require(!string.IsNullOrWhiteSpace(key.Value), $"Dcc:ApiKeys:{key.Key} is empty.")),
-        .. ApiKeys.GroupBy(key => key.Value, key => $"Dcc:ApiKeys:{key.Key}").SelectMany(clients =>
-            Setting.Require(clients.Count() == 1, $"{string.Join(" and ", clients)} are the same. Give each client its own key.")),
-        .. Jwt.Faults(),
-        .. Cors.Faults(),
-        .. Limits.Faults(),
-        .. Setting.Require(Enum.IsDefined(Role), "Dcc:Role must be all, api or worker."),
-        .. Jobs.Faults(),
-        .. Nats.Faults(),
-    ];
+        [
+            .. Setting.Within("Dcc:Workers", Workers, 1, 4096),
+            .. Setting.AtLeast("Dcc:QueueCapacity", QueueCapacity, 0),
+            .. Setting.Require(!string.IsNullOrWhiteSpace(DataDirectory), "Dcc:DataDirectory must name a folder."),
+            .. Setting.AtLeast("Dcc:QueueBytes", QueueBytes, 1),
+            .. ApiKeys.SelectMany(key =>
+                Setting.Require(!string.IsNullOrWhiteSpace(key.Value), $"Dcc:ApiKeys:{key.Key} is empty.")
+            ),
+            .. ApiKeys
+                .GroupBy(key => key.Value, key => $"Dcc:ApiKeys:{key.Key}")
+                .SelectMany(clients =>
+                    Setting.Require(
+                        clients.Count() == 1,
+                        $"{string.Join(" and ", clients)} are the same. Give each client its own key."
+                    )
+                ),
+            .. Jwt.Faults(),
+            .. Cors.Faults(),
+            .. Limits.Faults(),
+            .. Setting.Require(Enum.IsDefined(Role), "Dcc:Role must be all, api or worker."),
+            .. Jobs.Faults(),
+            .. Nats.Faults(),
+        ];
 }

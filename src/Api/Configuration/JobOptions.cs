@@ -19,13 +19,13 @@ internal sealed record JobOptions
     public TimeSpan Drain { get; init; } = TimeSpan.FromSeconds(5);
 
     public IEnumerable<string> Faults() =>
-    [
-        .. Setting.Within("Dcc:Jobs:Retention", Retention, TimeSpan.FromSeconds(1), TimeSpan.FromDays(36_500)),
-        .. Setting.Within("Dcc:Jobs:Lease", Lease, TimeSpan.FromSeconds(1), TimeSpan.FromHours(1)),
-        .. Setting.Within("Dcc:Jobs:Attempts", Attempts, 1, 100),
-        .. Setting.Within("Dcc:Jobs:PerClient", PerClient, 1, 100_000),
-        .. Setting.Within("Dcc:Jobs:Drain", Drain, TimeSpan.Zero, TimeSpan.FromDays(1)),
-    ];
+        [
+            .. Setting.Within("Dcc:Jobs:Retention", Retention, TimeSpan.FromSeconds(1), TimeSpan.FromDays(36_500)),
+            .. Setting.Within("Dcc:Jobs:Lease", Lease, TimeSpan.FromSeconds(1), TimeSpan.FromHours(1)),
+            .. Setting.Within("Dcc:Jobs:Attempts", Attempts, 1, 100),
+            .. Setting.Within("Dcc:Jobs:PerClient", PerClient, 1, 100_000),
+            .. Setting.Within("Dcc:Jobs:Drain", Drain, TimeSpan.Zero, TimeSpan.FromDays(1)),
+        ];
 }
 
 /// <summary>The keys under <c>Dcc:Nats</c>.</summary>
@@ -38,16 +38,18 @@ internal sealed record NatsOptions
     public int Replicas { get; init; } = 1;
 
     public IEnumerable<string> Faults() =>
-    [
-        // The value is left out of the message because it may hold a password.
-        .. Setting.Require(
-            string.IsNullOrEmpty(Url) || Url.Split(',').All(IsServer),
-            "Dcc:Nats:Url must be a comma-separated list of addresses such as nats://host:4222."),
-        .. Setting.Within("Dcc:Nats:Replicas", Replicas, 1, 5),
-    ];
+        [
+            // The value is left out of the message because it may hold a password.
+            .. Setting.Require(
+                string.IsNullOrEmpty(Url) || Url.Split(',').All(IsServer),
+                "Dcc:Nats:Url must be a comma-separated list of addresses such as nats://host:4222."
+            ),
+            .. Setting.Within("Dcc:Nats:Replicas", Replicas, 1, 5),
+        ];
 
     private static bool IsServer(string address) =>
-        Uri.TryCreate(address, UriKind.Absolute, out var uri) && uri is { Scheme: "nats" or "tls" or "ws" or "wss", Host.Length: > 0 };
+        Uri.TryCreate(address, UriKind.Absolute, out var uri)
+        && uri is { Scheme: "nats" or "tls" or "ws" or "wss", Host.Length: > 0 };
 }
 
 /// <summary>What a process does.</summary>

@@ -1,6 +1,8 @@
 namespace DccService.Api.Configuration;
 
-/// <summary>The keys under <c>Dcc:Limits</c>: the most that one request may ask for. Check them before spending the memory.</summary>
+/// <summary>
+/// The keys under <c>Dcc:Limits</c>: the most that one request may ask for. Check them before spending the memory.
+/// </summary>
 internal sealed record Limits
 {
     /// <summary>The size of a body, and of what a compressed file unpacks to.</summary>
@@ -29,7 +31,9 @@ internal sealed record Limits
     /// <summary>The time from when a worker takes a request until it has the answer.</summary>
     public TimeSpan RunTime { get; init; } = TimeSpan.FromMinutes(30);
 
-    /// <summary>The plain requests that one client may have under way. Unset: half of all, where there are several clients.</summary>
+    /// <summary>
+    /// The plain requests that one client may have under way. Unset: half of all, where there are several clients.
+    /// </summary>
     public int? ConcurrentRequests { get; init; }
 
     /// <summary>The calls that one client may make in a minute. Unset: 6,000 with credentials, else any number.</summary>
@@ -40,8 +44,12 @@ internal sealed record Limits
     /// <param name="limit">Its value.</param>
     /// <param name="finding">The start of a sentence, such as "The horizon is 9,000".</param>
     /// <param name="field">The field at fault.</param>
-    public static DccException Exceeded(string key, long limit, string finding, string? field) => DccException.TooLarge(
-        "limitExceeded", $"{finding}, past the limit of {limit:N0}. Ask for less, or raise Dcc:Limits:{key} on the server.", field);
+    public static DccException Exceeded(string key, long limit, string finding, string? field) =>
+        DccException.TooLarge(
+            "limitExceeded",
+            $"{finding}, past the limit of {limit:N0}. Ask for less, or raise Dcc:Limits:{key} on the server.",
+            field
+        );
 
     public void CheckBytes(long count, string subject = "The body") =>
         Check(nameof(BodyBytes), BodyBytes, count, subject + " has at least", "bytes", null);
@@ -59,13 +67,21 @@ internal sealed record Limits
     public void CheckValuesOut(double count, string product, string field) =>
         Check(nameof(Values), Values, count, $"The answer ({product}) would have", "values", field);
 
-    public void CheckHorizon(int? horizon) => Check(nameof(Horizon), Horizon, horizon ?? 1, "The horizon is", "periods", "horizon");
+    public void CheckHorizon(int? horizon) =>
+        Check(nameof(Horizon), Horizon, horizon ?? 1, "The horizon is", "periods", "horizon");
 
     public void CheckSimulation(int paths, int horizon, int assets)
     {
         Check(nameof(Paths), Paths, paths, "The simulation has", "paths", "paths");
         var values = (double)paths * horizon * assets;
-        Check(nameof(SimulatedValues), SimulatedValues, values, "The simulation (paths × horizon × assets) draws", "values", "paths");
+        Check(
+            nameof(SimulatedValues),
+            SimulatedValues,
+            values,
+            "The simulation (paths × horizon × assets) draws",
+            "values",
+            "paths"
+        );
     }
 
     public void CheckDraws(double count) =>
@@ -103,20 +119,20 @@ internal sealed record Limits
     }
 
     public IEnumerable<string> Faults() =>
-    [
-        .. Setting.Within("Dcc:Limits:BodyBytes", BodyBytes, 1, Array.MaxLength - 1),
-        .. Setting.AtLeast("Dcc:Limits:Assets", Assets, 1),
-        .. Setting.AtLeast("Dcc:Limits:Periods", Periods, 1),
-        .. Setting.AtLeast("Dcc:Limits:Values", Values, 1),
-        .. Setting.AtLeast("Dcc:Limits:Horizon", Horizon, 1),
-        .. Setting.AtLeast("Dcc:Limits:Paths", Paths, 1),
-        .. Setting.AtLeast("Dcc:Limits:SimulatedValues", SimulatedValues, 1),
-        .. Setting.AtLeast("Dcc:Limits:Draws", Draws, 1),
-        .. Setting.AtLeast("Dcc:Limits:Order", Order, 1),
-        .. Setting.AtLeast("Dcc:Limits:ConcurrentRequests", ConcurrentRequests ?? 1, 1),
-        .. Setting.AtLeast("Dcc:Limits:RequestsPerMinute", RequestsPerMinute ?? 1, 1),
-        .. Setting.Within("Dcc:Limits:RunTime", RunTime, TimeSpan.FromMilliseconds(1), TimeSpan.FromDays(7)),
-    ];
+        [
+            .. Setting.Within("Dcc:Limits:BodyBytes", BodyBytes, 1, Array.MaxLength - 1),
+            .. Setting.AtLeast("Dcc:Limits:Assets", Assets, 1),
+            .. Setting.AtLeast("Dcc:Limits:Periods", Periods, 1),
+            .. Setting.AtLeast("Dcc:Limits:Values", Values, 1),
+            .. Setting.AtLeast("Dcc:Limits:Horizon", Horizon, 1),
+            .. Setting.AtLeast("Dcc:Limits:Paths", Paths, 1),
+            .. Setting.AtLeast("Dcc:Limits:SimulatedValues", SimulatedValues, 1),
+            .. Setting.AtLeast("Dcc:Limits:Draws", Draws, 1),
+            .. Setting.AtLeast("Dcc:Limits:Order", Order, 1),
+            .. Setting.AtLeast("Dcc:Limits:ConcurrentRequests", ConcurrentRequests ?? 1, 1),
+            .. Setting.AtLeast("Dcc:Limits:RequestsPerMinute", RequestsPerMinute ?? 1, 1),
+            .. Setting.Within("Dcc:Limits:RunTime", RunTime, TimeSpan.FromMilliseconds(1), TimeSpan.FromDays(7)),
+        ];
 
     private static void Check(string key, long limit, double count, string subject, string noun, string? field)
     {

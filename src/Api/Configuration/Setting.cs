@@ -10,5 +10,8 @@ internal static class Setting
 
     public static IEnumerable<string> Within<T>(string key, T value, T least, T most)
         where T : IComparable<T> =>
-        Require(value.CompareTo(least) >= 0 && value.CompareTo(most) <= 0, $"{key} is {value}, but must be from {least} to {most}.");
+        Require(
+            value.CompareTo(least) >= 0 && value.CompareTo(most) <= 0,
+            $"{key} is {value}, but must be from {least} to {most}."
+        );
 }

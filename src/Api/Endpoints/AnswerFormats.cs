@@ -3,7 +3,9 @@ using Microsoft.Net.Http.Headers;
 
 namespace DccService.Api.Endpoints;
 
-/// <summary>A way to write answers other than JSON. Register it as a singleton, and every route and job result offers it.</summary>
+/// <summary>
+/// A way to write answers other than JSON. Register it as a singleton, and every route and job result offers it.
+/// </summary>
 internal interface IAnswerFormat
 {
     /// <summary>What a caller puts in Accept. The text is UTF-8.</summary>
@@ -22,13 +24,15 @@ internal sealed class AnswerFormats(IEnumerable<IAnswerFormat> formats)
     public IEnumerable<string> MediaTypes => formats.Select(format => format.MediaType);
 
     /// <summary>The format that Accept ranks highest, or null for JSON.</summary>
-    public IAnswerFormat? Negotiate(HttpRequest request) => request.GetTypedHeaders().Accept
-        .Where(range => range.Quality is not 0)
-        .OrderByDescending(range => range.Quality ?? 1)
-        .ThenBy(range => range.MatchesAllSubTypes)
-        .Where(range => range.MatchesAllTypes || Names(range, "application/json") || Named(range) is not null)
-        .Select(Named)
-        .FirstOrDefault();
+    public IAnswerFormat? Negotiate(HttpRequest request) =>
+        request
+            .GetTypedHeaders()
+            .Accept.Where(range => range.Quality is not 0)
+            .OrderByDescending(range => range.Quality ?? 1)
+            .ThenBy(range => range.MatchesAllSubTypes)
+            .Where(range => range.MatchesAllTypes || Names(range, "application/json") || Named(range) is not null)
+            .Select(Named)
+            .FirstOrDefault();
 
     public bool WantsBackdrop(HttpRequest request) => Negotiate(request) is { ShowsBackdrop: true };
 

@@ -10,7 +10,12 @@ namespace DccService.Api.Endpoints;
 /// <param name="Limits">The most that the request may ask for.</param>
 /// <param name="Run">Progress and cancellation.</param>
 internal sealed record Call(
-    IReadOnlyList<UploadedFile> Files, ReadOnlyMemory<byte>? Returns, ReadOnlyMemory<byte>? Prices, Limits Limits, RunOptions Run)
+    IReadOnlyList<UploadedFile> Files,
+    ReadOnlyMemory<byte>? Returns,
+    ReadOnlyMemory<byte>? Prices,
+    Limits Limits,
+    RunOptions Run
+)
 {
     /// <summary>Where to note what a report would show beyond the answer. Null if no report can be asked for.</summary>
     public Backdrop? Backdrop { get; init; }

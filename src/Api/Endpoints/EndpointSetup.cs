@@ -11,8 +11,8 @@ internal static class EndpointSetup
     {
         // The handler enforces Dcc:Limits:BodyBytes itself, with a message that names it.
         builder.WebHost.ConfigureKestrel(kestrel => kestrel.Limits.MaxRequestBodySize = null);
-        builder.Services
-            .ConfigureHttpJsonOptions(json => Wire.Configure(json.SerializerOptions))
+        builder
+            .Services.ConfigureHttpJsonOptions(json => Wire.Configure(json.SerializerOptions))
             .AddRequestDecompression()
             .AddHostedService<WarmUp>()
             .AddSingleton<Admission>()
@@ -30,7 +30,11 @@ internal static class EndpointSetup
         var group = app.MapGroup("/v1").WithMetadata(new ForClients());
         foreach (var operation in Operations.All)
         {
-            group.MapPost(operation.Name, (HttpContext context, OperationHandler handler) => handler.HandleAsync(operation, context))
+            group
+                .MapPost(
+                    operation.Name,
+                    (HttpContext context, OperationHandler handler) => handler.HandleAsync(operation, context)
+                )
                 .WithMetadata(operation)
                 .WithTags("Computing");
         }

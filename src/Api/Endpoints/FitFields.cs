@@ -12,18 +12,27 @@ internal static class FitFields
         if (request.State is not null)
         {
             Refuse(
-                !takesState, "state", "This route needs the whole sample, which a state does not hold. Send data and model instead.");
-            Refuse(request.Model is not null, "model", "A state holds its own model. Leave out model, or leave out state to refit.");
+                !takesState,
+                "state",
+                "This route needs the whole sample, which a state does not hold. Send data and model instead."
+            );
+            Refuse(
+                request.Model is not null,
+                "model",
+                "A state holds its own model. Leave out model, or leave out state to refit."
+            );
             Refuse(
                 request.StandardErrors is not (null or StandardErrorType.None),
                 "standardErrors",
-                "Standard errors need the whole sample, which a state does not hold. Leave out standardErrors, or refit.");
+                "Standard errors need the whole sample, which a state does not hold. Leave out standardErrors, or refit."
+            );
         }
     }
 
     /// <summary>The answer with the optional parts that the request includes.</summary>
     public static TAnswer WithParts<TAnswer>(TAnswer answer, FittedModel fitted, FitRequest request)
-        where TAnswer : FitAnswer => answer with
+        where TAnswer : FitAnswer =>
+        answer with
         {
             Path = request.Includes(AnswerPart.Path) ? fitted.Path() : null,
             State = request.Includes(AnswerPart.State) ? fitted.SaveState() : null,

@@ -3,7 +3,9 @@ using DccService.Engine.Estimation;
 
 namespace DccService.Api.Endpoints;
 
-/// <summary>An operation that derives its answer from one fitted model, estimated from the data or continued from a state.</summary>
+/// <summary>
+/// An operation that derives its answer from one fitted model, estimated from the data or continued from a state.
+/// </summary>
 internal abstract class FittingOperation<TRequest, TAnswer> : Operation<TRequest, TAnswer>
     where TRequest : FitRequest
     where TAnswer : FitAnswer
@@ -25,29 +27,30 @@ internal abstract class FittingOperation<TRequest, TAnswer> : Operation<TRequest
     protected sealed override TAnswer Compute(TRequest request, Call call)
     {
         var earlier = request.State is { } state ? FittedModel.FromState(state) : null;
-        var (panel, warnings, _) =
-            PanelReader.Read(request.Data, call, earlier is null ? null : new StateOrigin(earlier.Origin, earlier.Fit));
+        var (panel, warnings, _) = PanelReader.Read(
+            request.Data,
+            call,
+            earlier is null ? null : new StateOrigin(earlier.Origin, earlier.Fit)
+        );
         var assets = panel?.Assets ?? earlier!.Fit.Assets;
         call.Limits.CheckAssets(assets.Count);
         call.Limits.CheckPath(request.Include, panel?.Periods ?? 0, assets.Count);
         CheckSize(request, assets, call.Limits);
 
-        var fitted = earlier is null ? Estimate(request, panel!, call.Run.Stage(0, FitShare))
-            : panel is null ? earlier : earlier.Update(panel);
+        var fitted =
+            earlier is null ? Estimate(request, panel!, call.Run.Stage(0, FitShare))
+            : panel is null ? earlier
+            : earlier.Update(panel);
         var answer = Derive(fitted, request, call.Run.Stage(FitShare, 1));
         call.Backdrop?.Note(fitted, withCorrelation: answer is ForecastAnswer || answer.GetType() == typeof(FitAnswer), call.Run);
         return FitFields.WithParts(answer with { Warnings = [.. warnings, .. answer.Warnings] }, fitted, request);
     }
 
     /// <summary>Refuses the route's own options where they are wrong whatever the data. It also runs before the queue.</summary>
-    protected virtual void CheckOptions(TRequest request, Limits limits)
-    {
-    }
+    protected virtual void CheckOptions(TRequest request, Limits limits) { }
 
     /// <summary>Refuses, before the fit is paid for, what is too large for these assets or does not suit them.</summary>
-    protected virtual void CheckSize(TRequest request, IReadOnlyList<string> assets, Limits limits)
-    {
-    }
+    protected virtual void CheckSize(TRequest request, IReadOnlyList<string> assets, Limits limits) { }
 
     protected abstract TAnswer Derive(FittedModel fitted, TRequest request, RunOptions run);
 

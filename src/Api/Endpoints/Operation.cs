@@ -58,9 +58,7 @@ internal abstract class Operation<TRequest, TAnswer> : Operation
     }
 
     /// <summary>Refuses what is wrong whatever the data. It must be cheap: it also runs before the queue.</summary>
-    protected virtual void Check(TRequest request, Limits limits)
-    {
-    }
+    protected virtual void Check(TRequest request, Limits limits) { }
 
     protected abstract TAnswer Compute(TRequest request, Call call);
 }

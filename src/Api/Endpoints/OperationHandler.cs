@@ -13,7 +13,13 @@ internal interface IJobIntake
 
 /// <summary>The way of every computing request: admit, read, screen, queue, compute, write.</summary>
 internal sealed class OperationHandler(
-    Admission admission, WorkerPool pool, OperationRunner runner, AnswerFormats formats, Limits limits, IJobIntake? jobs = null)
+    Admission admission,
+    WorkerPool pool,
+    OperationRunner runner,
+    AnswerFormats formats,
+    Limits limits,
+    IJobIntake? jobs = null
+)
 {
     private const int FirstBufferBytes = 64 * 1024;
 
@@ -22,7 +28,11 @@ internal sealed class OperationHandler(
         limits.CheckBytes(context.Request.ContentLength ?? 0);
         var intake = PrefersAsync(context.Request) ? jobs : null;
         using var ticket = admission.Admit(context.Client(), waitsForWorker: intake is null);
-        var request = new RawRequest(operation.Name, context.Request.QueryString.Value ?? "", await ReadBodyAsync(context, ticket));
+        var request = new RawRequest(
+            operation.Name,
+            context.Request.QueryString.Value ?? "",
+            await ReadBodyAsync(context, ticket)
+        );
         operation.Screen(request, limits);
         if (intake is not null)
         {
@@ -36,8 +46,10 @@ internal sealed class OperationHandler(
         await (outcome.Problem?.ExecuteAsync(context) ?? formats.WriteAsync(outcome.Answer!, backdrop, context));
     }
 
-    private static bool PrefersAsync(HttpRequest request) => request.Headers.GetCommaSeparatedValues("Prefer")
-        .Any(preference => preference.Split(';')[0].Trim().Equals("respond-async", StringComparison.OrdinalIgnoreCase));
+    private static bool PrefersAsync(HttpRequest request) =>
+        request
+            .Headers.GetCommaSeparatedValues("Prefer")
+            .Any(preference => preference.Split(';')[0].Trim().Equals("respond-async", StringComparison.OrdinalIgnoreCase));
 
     private static async ValueTask<int> ReadSomeAsync(HttpContext context, Memory<byte> buffer)
     {
@@ -48,7 +60,9 @@ internal sealed class OperationHandler(
         catch (Exception exception) when (exception is InvalidDataException or InvalidOperationException)
         {
             throw DccException.Malformed(
-                "invalidEncoding", "The body is not compressed as its Content-Encoding says. Correct either.");
+                "invalidEncoding",
+                "The body is not compressed as its Content-Encoding says. Correct either."
+            );
         }
     }
 

@@ -19,7 +19,12 @@ internal sealed class OperationRunner(Limits limits, Telemetry telemetry, ILogge
         try
         {
             var outcome = RunWithinTime(request, run, backdrop);
-            ending = outcome.Problem?.Status switch { null => "succeeded", >= 500 => "failed", _ => "refused" };
+            ending = outcome.Problem?.Status switch
+            {
+                null => "succeeded",
+                >= 500 => "failed",
+                _ => "refused",
+            };
             return outcome;
         }
         finally
@@ -35,7 +40,9 @@ internal sealed class OperationRunner(Limits limits, Telemetry telemetry, ILogge
         deadline.CancelAfter(limits.RunTime);
         try
         {
-            var answer = Operations.Find(request.Route).Run(request, limits, run with { Cancellation = deadline.Token }, backdrop);
+            var answer = Operations
+                .Find(request.Route)
+                .Run(request, limits, run with { Cancellation = deadline.Token }, backdrop);
             return new Outcome(answer, null);
         }
         catch (DccException refusal)
@@ -45,10 +52,15 @@ internal sealed class OperationRunner(Limits limits, Telemetry telemetry, ILogge
         catch (OperationCanceledException) when (deadline.IsCancellationRequested)
         {
             run.Cancellation.ThrowIfCancellationRequested();
-            return new Outcome(null, new Problem(
-                StatusCodes.Status422UnprocessableEntity,
-                "runTimeExceeded",
-                $"The request ran past the limit of {limits.RunTime}. Ask for less, or raise Dcc:Limits:RunTime on the server."));
+            return new Outcome(
+                null,
+                new Problem(
+                    StatusCodes.Status422UnprocessableEntity,
+                    "runTimeExceeded",
+                    $"The request ran past the limit of {limits.RunTime}. Ask for less, or raise Dcc:Limits:RunTime on the "
+                        + "server."
+                )
+            );
         }
         catch (Exception exception)
         {

@@ -29,10 +29,12 @@ internal sealed record Problem(int Status, string Code, string Detail, string? F
         return new Problem(status, refusal.Code, refusal.Message, refusal.Field);
     }
 
-    public static Problem Internal() => new(
-        StatusCodes.Status500InternalServerError,
-        "internalError",
-        "The service failed. Its log has the cause, under this request's trace id.");
+    public static Problem Internal() =>
+        new(
+            StatusCodes.Status500InternalServerError,
+            "internalError",
+            "The service failed. Its log has the cause, under this request's trace id."
+        );
 
     public Task ExecuteAsync(HttpContext httpContext)
     {

@@ -42,17 +42,26 @@ internal sealed class ProblemMiddleware(RequestDelegate next, ILogger<ProblemMid
         }
     }
 
-    private static Problem? OfBareStatus(HttpContext context) => context.Response.StatusCode switch
-    {
-        404 => new Problem(
-            404, "notFound", $"There is nothing at {Quoted.Text(context.Request.Path)}.{NearestRoute(context.Request)}"),
-        405 => new Problem(405, "methodNotAllowed", $"This route takes {context.Response.Headers.Allow}. /swagger describes it."),
-        _ => null,
-    };
+    private static Problem? OfBareStatus(HttpContext context) =>
+        context.Response.StatusCode switch
+        {
+            404 => new Problem(
+                404,
+                "notFound",
+                $"There is nothing at {Quoted.Text(context.Request.Path)}.{NearestRoute(context.Request)}"
+            ),
+            405 => new Problem(
+                405,
+                "methodNotAllowed",
+                $"This route takes {context.Response.Headers.Allow}. /swagger describes it."
+            ),
+            _ => null,
+        };
 
-    private static string NearestRoute(HttpRequest request) => HttpMethods.IsPost(request.Method)
-        ? Spelling.Suggest(request.Path, Operations.All.Select(operation => $"/v1/{operation.Name}"))
-        : " /swagger lists the routes.";
+    private static string NearestRoute(HttpRequest request) =>
+        HttpMethods.IsPost(request.Method)
+            ? Spelling.Suggest(request.Path, Operations.All.Select(operation => $"/v1/{operation.Name}"))
+            : " /swagger lists the routes.";
 
     private Problem Of(Exception exception)
     {

@@ -11,12 +11,16 @@ internal static class DataOptions
     {
         var data = context.Options;
         Refuse(call is { Returns: not null, Prices: not null }, "prices", "Give data.returns or data.prices, not both.");
-        Refuse(data.Aggregate < 1, "aggregate",
-            $"data.aggregate is {data.Aggregate}. Give the number of periods in a block, from 1.");
+        Refuse(
+            data.Aggregate < 1,
+            "aggregate",
+            $"data.aggregate is {data.Aggregate}. Give the number of periods in a block, from 1."
+        );
         Refuse(
             data.Kind is DataKind.Returns or DataKind.Prices && data.Kind != context.Kind,
             "kind",
-            "data.kind contradicts the field that holds the rows. Leave it out: it is for files.");
+            "data.kind contradicts the field that holds the rows. Leave it out: it is for files."
+        );
         CheckNames(data.Select, "select");
         CheckNames(data.Assets, "assets");
         _ = DecimalMark.Given(data.Decimal);
@@ -24,13 +28,22 @@ internal static class DataOptions
 
         if (call.Files.Count > 0)
         {
-            RefuseGiven("cannot go with a file, which brings its own rows, names and dates. To pick assets, use data.select.",
-                ("returns", call.Returns), ("prices", call.Prices), ("assets", data.Assets), ("dates", data.Dates));
+            RefuseGiven(
+                "cannot go with a file, which brings its own rows, names and dates. To pick assets, use data.select.",
+                ("returns", call.Returns),
+                ("prices", call.Prices),
+                ("assets", data.Assets),
+                ("dates", data.Dates)
+            );
         }
         else if (call.HasData)
         {
-            RefuseGiven("says how to read a file, and the rows came as JSON. Leave it out.",
-                ("decimal", data.Decimal), ("sheet", data.Sheet), ("column", data.Column));
+            RefuseGiven(
+                "says how to read a file, and the rows came as JSON. Leave it out.",
+                ("decimal", data.Decimal),
+                ("sheet", data.Sheet),
+                ("column", data.Column)
+            );
         }
 
         if (context.State is { } state)
@@ -46,17 +59,23 @@ internal static class DataOptions
         Refuse(
             context.Kind != origin.Kind,
             "kind",
-            $"The state was fitted to {Spelling.Of(origin.Kind)}, so the newer rows must be {Spelling.Of(origin.Kind)} too.");
+            $"The state was fitted to {Spelling.Of(origin.Kind)}, so the newer rows must be {Spelling.Of(origin.Kind)} too."
+        );
         Refuse(
             origin is { Kind: DataKind.Returns, Units: not Units.Auto, UnitsGuessed: false }
-                && data.Units is not (null or Units.Auto) && data.Units != origin.Units,
+                && data.Units is not (null or Units.Auto)
+                && data.Units != origin.Units,
             "units",
-            $"The state's returns are in {Spelling.Of(origin.Units)}. Send the newer rows in those, and leave data.units out.");
+            $"The state's returns are in {Spelling.Of(origin.Units)}. Send the newer rows in those, and leave data.units out."
+        );
         Refuse(
-            data.Select is { } select && !select.Order(StringComparer.OrdinalIgnoreCase)
-                .SequenceEqual(state.Fit.Assets.Order(StringComparer.OrdinalIgnoreCase), StringComparer.OrdinalIgnoreCase),
+            data.Select is { } select
+                && !select
+                    .Order(StringComparer.OrdinalIgnoreCase)
+                    .SequenceEqual(state.Fit.Assets.Order(StringComparer.OrdinalIgnoreCase), StringComparer.OrdinalIgnoreCase),
             "select",
-            $"A state keeps its assets, {Spelling.List(state.Fit.Assets)}. Leave data.select out, or refit.");
+            $"A state keeps its assets, {Spelling.List(state.Fit.Assets)}. Leave data.select out, or refit."
+        );
     }
 
     private static void CheckNames(IReadOnlyList<string>? names, string field)

@@ -45,9 +45,8 @@ internal static class JsonRows
                 var length = PlainNumber.Read(json[at..], DecimalMark.Point, out var value);
                 if (length == 0 || !double.IsFinite(value))
                 {
-                    (length, value) = json[at] == 'n'
-                        ? ("null".Length, double.NaN)
-                        : throw NotANumber(json[at..], field, row, count, assets);
+                    (length, value) =
+                        json[at] == 'n' ? ("null".Length, double.NaN) : throw NotANumber(json[at..], field, row, count, assets);
                 }
 
                 if (count < width)
@@ -61,14 +60,16 @@ internal static class JsonRows
 
             if (count != width)
             {
-                var expected = assets is not null ? $", and data.assets names {width}"
+                var expected =
+                    assets is not null ? $", and data.assets names {width}"
                     : row > 0 ? $", and the first has {width}"
                     : "";
                 throw DccException.Malformed(
                     "raggedRows",
-                    $"Row {row + 1} of {field} has {count} values{expected}. " +
-                    "Give a row per period with a value per asset, and null where one is missing.",
-                    field);
+                    $"Row {row + 1} of {field} has {count} values{expected}. "
+                        + "Give a row per period with a value per asset, and null where one is missing.",
+                    field
+                );
             }
 
             at++;
@@ -89,12 +90,21 @@ internal static class JsonRows
         return json[at];
     }
 
-    private static DccException NotARow(string field, int row) => DccException.Malformed(
-        "raggedRows",
-        $"Row {row + 1} of {field} is not an array. Give a row per period with a value per asset: [[0.01], [-0.02]] for one asset.",
-        field);
+    private static DccException NotARow(string field, int row) =>
+        DccException.Malformed(
+            "raggedRows",
+            $"Row {row + 1} of {field} is not an array. Give a row per period with a value per asset: [[0.01], [-0.02]] for one "
+                + "asset.",
+            field
+        );
 
-    private static DccException NotANumber(ReadOnlySpan<byte> rest, string field, int row, int column, IReadOnlyList<string>? assets)
+    private static DccException NotANumber(
+        ReadOnlySpan<byte> rest,
+        string field,
+        int row,
+        int column,
+        IReadOnlyList<string>? assets
+    )
     {
         var reader = new Utf8JsonReader(rest, new JsonReaderOptions { AllowMultipleValues = true });
         reader.Read();
@@ -108,7 +118,9 @@ internal static class JsonRows
         var asset = column < assets?.Count ? $" ('{assets[column]}')" : "";
         return DccException.Malformed(
             "notANumber",
-            $"Row {row + 1}, column {column + 1}{asset} of {field} is {found}. Give a finite number, or null where it is missing.",
-            field);
+            $"Row {row + 1}, column {column + 1}{asset} of {field} is {found}. Give a finite number, or null where it is "
+                + "missing.",
+            field
+        );
     }
 }

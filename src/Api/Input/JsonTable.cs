@@ -12,17 +12,24 @@ internal static class JsonTable
     {
         var data = context.Options;
         var field = call.Returns is null ? "data.prices" : "data.returns";
-        if ((call.Returns ?? call.Prices) is not { } json
-            || JsonRows.Columns(json.Span, field, data.Assets, call.Limits) is not { } columns)
+        if (
+            (call.Returns ?? call.Prices) is not { } json
+            || JsonRows.Columns(json.Span, field, data.Assets, call.Limits) is not { } columns
+        )
         {
             return null;
         }
 
         Series[] series =
-            [.. columns.Select((values, i) =>
-                new Series(data.Assets?[i] ?? $"asset{i + 1}", values) { Anonymous = data.Assets is null })];
+        [
+            .. columns.Select(
+                (values, i) => new Series(data.Assets?[i] ?? $"asset{i + 1}", values) { Anonymous = data.Assets is null }
+            ),
+        ];
         return Chronology.Sort(
-            new Table(data.Dates is null ? null : Times(data.Dates, columns[0].Length, context), series), context);
+            new Table(data.Dates is null ? null : Times(data.Dates, columns[0].Length, context), series),
+            context
+        );
     }
 
     private static long[] Times(IReadOnlyList<string> dates, int rows, ReadContext context)
@@ -30,7 +37,10 @@ internal static class JsonTable
         if (dates.Count != rows)
         {
             throw DccException.Malformed(
-                "lengthMismatch", $"data.dates has {dates.Count} dates for {rows} rows. Give one per row.", "data.dates");
+                "lengthMismatch",
+                $"data.dates has {dates.Count} dates for {rows} rows. Give one per row.",
+                "data.dates"
+            );
         }
 
         var format = DateFormat.Given(context.Options.DateFormat);
@@ -38,14 +48,19 @@ internal static class JsonTable
         Span<byte> bytes = stackalloc byte[DateCell.LongestText];
         for (var t = 0; t < rows; t++)
         {
-            if (!Encoding.UTF8.TryGetBytes(dates[t].AsSpan().Trim(), bytes, out var length)
-                || !(DateText.TryParse(bytes[..length], out cells[t]) || DateNumber.TryParse(bytes[..length], format, out cells[t])))
+            if (
+                !Encoding.UTF8.TryGetBytes(dates[t].AsSpan().Trim(), bytes, out var length)
+                || !(
+                    DateText.TryParse(bytes[..length], out cells[t]) || DateNumber.TryParse(bytes[..length], format, out cells[t])
+                )
+            )
             {
                 throw DccException.Malformed(
                     "invalidDate",
-                    $"Entry {t + 1} of data.dates, '{CellText.Clip(dates[t] ?? "null")}', is not a date. " +
-                    "Write it as 2024-01-31, or leave the dates out.",
-                    "data.dates");
+                    $"Entry {t + 1} of data.dates, '{CellText.Clip(dates[t] ?? "null")}', is not a date. "
+                        + "Write it as 2024-01-31, or leave the dates out.",
+                    "data.dates"
+                );
             }
         }
 

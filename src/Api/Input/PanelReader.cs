@@ -19,7 +19,10 @@ internal static class PanelReader
             return state is not null
                 ? new Reading(null, context.Warnings, descriptions)
                 : throw DccException.Malformed(
-                    "noData", "There are no data. Post a file, or give rows in data.returns or data.prices.", "data");
+                    "noData",
+                    "There are no data. Post a file, or give rows in data.returns or data.prices.",
+                    "data"
+                );
         }
 
         table = Selection.Apply(table, context);
@@ -29,14 +32,21 @@ internal static class PanelReader
 
     /// <summary>Those of the named columns that a file has, oldest first, as plain numbers with NaN for a missing one.</summary>
     public static (Dictionary<string, double[]> Columns, IReadOnlyList<Warning> Warnings) Columns(
-        Call call, string[] required, string[] optional, ReturnData? options = null)
+        Call call,
+        string[] required,
+        string[] optional,
+        ReturnData? options = null
+    )
     {
         var context = new ReadContext((options ?? new()) with { Select = required }, call, null) { Optional = optional };
         var table = FromFiles(call.Files, context).Table ?? new Table([], []);
         return (Selection.Columns(table, required, context), context.Warnings);
     }
 
-    private static (Table? Table, List<FileReading> Descriptions) FromFiles(IReadOnlyList<UploadedFile> files, ReadContext context)
+    private static (Table? Table, List<FileReading> Descriptions) FromFiles(
+        IReadOnlyList<UploadedFile> files,
+        ReadContext context
+    )
     {
         var (tables, descriptions) = (new List<Table>(), new List<FileReading>());
         var values = 0L;
@@ -67,9 +77,10 @@ internal static class PanelReader
     {
         var kind = KindGuess.Decide(table, context);
         table = Gaps.Apply(table, kind, context);
-        var panel = kind == DataKind.Prices
-            ? ReturnPanel.FromPriceColumns(table.Names, table.Columns, table.Labels())
-            : new ReturnPanel(table.Names, table.Columns, table.Labels(), new PanelOrigin(kind, Units.Auto));
+        var panel =
+            kind == DataKind.Prices
+                ? ReturnPanel.FromPriceColumns(table.Names, table.Columns, table.Labels())
+                : new ReturnPanel(table.Names, table.Columns, table.Labels(), new PanelOrigin(kind, Units.Auto));
         if (panel.Periods == 0)
         {
             throw DccException.Uncomputable("tooFewPeriods", "One row of prices gives no return. Send a longer history.", "data");

@@ -48,8 +48,11 @@ internal sealed record Table(long[]? Times, IReadOnlyList<Series> Series)
     /// <summary>A row's place, for a message.</summary>
     public string Where(int row) => Times is null ? $"in row {row + 1}" : $"on {Label(Times[row])}";
 
-    public Table Take(int[] rows) => new(
-        Times is null ? null : Pick(Times, rows), [.. Series.Select(series => series with { Values = Pick(series.Values, rows) })]);
+    public Table Take(int[] rows) =>
+        new(
+            Times is null ? null : Pick(Times, rows),
+            [.. Series.Select(series => series with { Values = Pick(series.Values, rows) })]
+        );
 
     private static T[] Pick<T>(T[] values, int[] rows)
     {
@@ -62,7 +65,8 @@ internal sealed record Table(long[]? Times, IReadOnlyList<Series> Series)
         return picked;
     }
 
-    private static string Label(long time, bool withTime) => withTime
-        ? new DateTime(time).ToString("yyyy-MM-ddTHH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture)
-        : DateOnly.FromDateTime(new DateTime(time)).ToString("O", CultureInfo.InvariantCulture);
+    private static string Label(long time, bool withTime) =>
+        withTime
+            ? new DateTime(time).ToString("yyyy-MM-ddTHH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture)
+            : DateOnly.FromDateTime(new DateTime(time)).ToString("O", CultureInfo.InvariantCulture);
 }

@@ -27,16 +27,22 @@ internal sealed class JobAttempt(IJobStore store, IDelivery delivery, JobRecord 
     /// <returns>Whether there is work to do.</returns>
     public async Task<bool> StartAsync()
     {
-        await ChangeAsync(job => job.Attempts >= options.Attempts
-            ? Ended(job) with { Status = JobStatus.Failed, Failure = WorkerLost(job.Attempts) }
-            : job with
-            {
-                Status = JobStatus.Running,
-                Progress = 0,
-                Attempts = job.Attempts + 1,
-                Holder = _token,
-                StartedAt = DateTimeOffset.UtcNow,
-            });
+        await ChangeAsync(job =>
+            job.Attempts >= options.Attempts
+                ? Ended(job) with
+                {
+                    Status = JobStatus.Failed,
+                    Failure = WorkerLost(job.Attempts),
+                }
+                : job with
+                {
+                    Status = JobStatus.Running,
+                    Progress = 0,
+                    Attempts = job.Attempts + 1,
+                    Holder = _token,
+                    StartedAt = DateTimeOffset.UtcNow,
+                }
+        );
         _started = Job.Holder == _token && !Job.IsFinished;
         if (_started)
         {
@@ -57,13 +63,21 @@ internal sealed class JobAttempt(IJobStore store, IDelivery delivery, JobRecord 
         }
 
         return await ChangeAsync(job =>
-            progress >= job.Progress + ProgressStep ? job with { Progress = Math.Min(progress, 0.99) } : job);
+            progress >= job.Progress + ProgressStep ? job with { Progress = Math.Min(progress, 0.99) } : job
+        );
     }
 
     public async Task<bool> SucceedAsync(string resultFile, string? backdropFile = null)
     {
         await ChangeAsync(job =>
-            Ended(job) with { Status = JobStatus.Succeeded, Progress = 1, ResultFile = resultFile, BackdropFile = backdropFile });
+            Ended(job) with
+            {
+                Status = JobStatus.Succeeded,
+                Progress = 1,
+                ResultFile = resultFile,
+                BackdropFile = backdropFile,
+            }
+        );
         if (Job.ResultFile != resultFile)
         {
             await Task.WhenAll(new[] { resultFile, backdropFile }.OfType<string>().Select(store.DeleteFileAsync));
@@ -78,8 +92,19 @@ internal sealed class JobAttempt(IJobStore store, IDelivery delivery, JobRecord 
     /// <summary>Gives the job to the next free worker at once. An orderly stop is not held against the job.</summary>
     public async Task HandBackAsync()
     {
-        if (!_started || await ChangeAsync(job =>
-            job with { Status = JobStatus.Queued, Progress = 0, Attempts = job.Attempts - 1, Holder = null, StartedAt = null }))
+        if (
+            !_started
+            || await ChangeAsync(job =>
+                job with
+                {
+                    Status = JobStatus.Queued,
+                    Progress = 0,
+                    Attempts = job.Attempts - 1,
+                    Holder = null,
+                    StartedAt = null,
+                }
+            )
+        )
         {
             await delivery.ReleaseAsync();
         }
@@ -87,11 +112,14 @@ internal sealed class JobAttempt(IJobStore store, IDelivery delivery, JobRecord 
 
     private static JobRecord Ended(JobRecord job) => job with { FinishedAt = DateTimeOffset.UtcNow };
 
-    private static Problem WorkerLost(int attempts) => new(
-        StatusCodes.Status422UnprocessableEntity,
-        "workerLost",
-        $"The job was started {attempts} times, and each time its worker stopped before the end, as one does that runs out of "
-        + "memory. Ask for less, or give the workers more memory.");
+    private static Problem WorkerLost(int attempts) =>
+        new(
+            StatusCodes.Status422UnprocessableEntity,
+            "workerLost",
+            $"The job was started {attempts} times, and each time its worker stopped before the end, as one does that runs out "
+                + "of "
+                + "memory. Ask for less, or give the workers more memory."
+        );
 
     /// <summary>Applies the change unless the job has ended or another attempt has it. An ended job leaves the queue.</summary>
     private Task<bool> ChangeAsync(Func<JobRecord, JobRecord> change)

@@ -13,27 +13,33 @@ internal sealed class JobBoard(IJobStore store, JobOptions options, JobMetrics m
     /// <summary>Raised when this process has queued a job.</summary>
     public event Action? Submitted;
 
-    /// <summary>Stores a job, or finds the one that has the idempotency key. Null if the client has too many unfinished.</summary>
+    /// <summary>
+    /// Stores a job, or finds the one that has the idempotency key. Null if the client has too many unfinished.
+    /// </summary>
     public async Task<JobRecord?> SubmitAsync(string client, string? idempotencyKey, RawRequest request, bool forReport = false)
     {
         var fingerprint = request.Fingerprint();
 
         // The key makes the id, so the store's compare-and-set settles a race between two machines.
-        var id = idempotencyKey is null ? Guid.NewGuid().ToString("N") : JobRecord.Digest(JobRecord.OwnerOf(client) + idempotencyKey);
+        var id = idempotencyKey is null
+            ? Guid.NewGuid().ToString("N")
+            : JobRecord.Digest(JobRecord.OwnerOf(client) + idempotencyKey);
         var job = await FindAsync(client, id);
         if (job is null && await HasRoomAsync(client))
         {
-            job = await AdmitAsync(new JobRecord
-            {
-                Id = id,
-                Client = client,
-                Route = request.Route,
-                Fingerprint = fingerprint,
-                ForReport = forReport,
-                RequestFile = await store.AddRequestAsync(request),
-                CreatedAt = DateTimeOffset.UtcNow,
-                TraceParent = Activity.Current?.Id,
-            });
+            job = await AdmitAsync(
+                new JobRecord
+                {
+                    Id = id,
+                    Client = client,
+                    Route = request.Route,
+                    Fingerprint = fingerprint,
+                    ForReport = forReport,
+                    RequestFile = await store.AddRequestAsync(request),
+                    CreatedAt = DateTimeOffset.UtcNow,
+                    TraceParent = Activity.Current?.Id,
+                }
+            );
         }
         else if (job is { Status: JobStatus.Queued })
         {
@@ -41,9 +47,12 @@ internal sealed class JobBoard(IJobStore store, JobOptions options, JobMetrics m
         }
 
         Submitted?.Invoke();
-        return job is null || job.Fingerprint == fingerprint ? job : throw DccException.Uncomputable(
-            "idempotencyKeyReused",
-            "This Idempotency-Key was first sent with another request. Send that request unchanged, or use a new key.");
+        return job is null || job.Fingerprint == fingerprint
+            ? job
+            : throw DccException.Uncomputable(
+                "idempotencyKeyReused",
+                "This Idempotency-Key was first sent with another request. Send that request unchanged, or use a new key."
+            );
     }
 
     /// <summary>Null alike for a job that never was, one that has expired and one of another client.</summary>
@@ -95,19 +104,20 @@ internal sealed class JobBoard(IJobStore store, JobOptions options, JobMetrics m
         return null;
     }
 
-    public Job Describe(JobRecord job) => new()
-    {
-        Id = job.Id,
-        Status = job.Status,
-        Progress = job.Progress,
-        Route = $"/v1/{job.Route}",
-        Attempts = job.Attempts,
-        CreatedAt = job.CreatedAt,
-        StartedAt = job.StartedAt,
-        FinishedAt = job.FinishedAt,
-        ExpiresAt = job.FinishedAt + options.Retention,
-        Error = job.Failure?.Detail,
-    };
+    public Job Describe(JobRecord job) =>
+        new()
+        {
+            Id = job.Id,
+            Status = job.Status,
+            Progress = job.Progress,
+            Route = $"/v1/{job.Route}",
+            Attempts = job.Attempts,
+            CreatedAt = job.CreatedAt,
+            StartedAt = job.StartedAt,
+            FinishedAt = job.FinishedAt,
+            ExpiresAt = job.FinishedAt + options.Retention,
+            Error = job.Failure?.Detail,
+        };
 
     public void Dispose() => _admission.Dispose();
 

@@ -4,7 +4,9 @@ using Swashbuckle.AspNetCore.SwaggerGen;
 
 namespace DccService.Api.Jobs;
 
-/// <summary>Jobs in the OpenAPI document: the headers and the 202 of every computing route, and the replies of /v1/jobs.</summary>
+/// <summary>
+/// Jobs in the OpenAPI document: the headers and the 202 of every computing route, and the replies of /v1/jobs.
+/// </summary>
 internal sealed class JobDescription(AnswerFormats formats) : IOperationFilter
 {
     public const string ResultOperation = "getJobResult";
@@ -47,18 +49,25 @@ internal sealed class JobDescription(AnswerFormats formats) : IOperationFilter
 
         OpenApiResponse Refusal(string meaning) => Reply(meaning, Problem.MediaType, typeof(Problem));
 
-        OpenApiResponse Reply(string meaning, string mediaType, Type body) => new()
-        {
-            Description = meaning,
-            Content = new Dictionary<string, OpenApiMediaType>
+        OpenApiResponse Reply(string meaning, string mediaType, Type body) =>
+            new()
             {
-                [mediaType] = new() { Schema = context.SchemaGenerator.GenerateSchema(body, context.SchemaRepository) },
-            },
-        };
+                Description = meaning,
+                Content = new Dictionary<string, OpenApiMediaType>
+                {
+                    [mediaType] = new() { Schema = context.SchemaGenerator.GenerateSchema(body, context.SchemaRepository) },
+                },
+            };
     }
 
     private static OpenApiParameter Header(string name, string meaning) =>
-        new() { Name = name, In = ParameterLocation.Header, Description = meaning, Schema = Text() };
+        new()
+        {
+            Name = name,
+            In = ParameterLocation.Header,
+            Description = meaning,
+            Schema = Text(),
+        };
 
     private static OpenApiSchema Text() => new() { Type = JsonSchemaType.String };
 }

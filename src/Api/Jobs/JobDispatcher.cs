@@ -2,14 +2,17 @@ using DccService.Api.Jobs.Stores;
 
 namespace DccService.Api.Jobs;
 
-/// <summary>Takes a job whenever this process has room. At shutdown jobs get a while to finish, and are then handed back.</summary>
+/// <summary>
+/// Takes a job whenever this process has room. At shutdown jobs get a while to finish, and are then handed back.
+/// </summary>
 internal sealed class JobDispatcher(
     JobQueue queue,
     JobBoard board,
     JobRunner runner,
     DccOptions options,
     IHostApplicationLifetime lifetime,
-    ILogger<JobDispatcher> logger) : BackgroundService
+    ILogger<JobDispatcher> logger
+) : BackgroundService
 {
     /// <summary>How soon a job that another process queued is noticed.</summary>
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(200);

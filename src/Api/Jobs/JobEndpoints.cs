@@ -15,30 +15,41 @@ internal sealed class JobEndpoints(
     Admission admission,
     DccOptions options,
     Serilog.IDiagnosticContext requestLog,
-    ILogger<JobEndpoints> logger) : IJobIntake
+    ILogger<JobEndpoints> logger
+) : IJobIntake
 {
     private const int LongestKey = 255;
 
     private static readonly TimeSpan Soon = TimeSpan.FromSeconds(1);
 
-    private Problem NoSuchJob => new(
-        StatusCodes.Status404NotFound,
-        "jobNotFound",
-        $"You have no job with this id. A job is kept until it is deleted, or for {options.Jobs.Retention} after it ends.");
+    private Problem NoSuchJob =>
+        new(
+            StatusCodes.Status404NotFound,
+            "jobNotFound",
+            $"You have no job with this id. A job is kept until it is deleted, or for {options.Jobs.Retention} after it ends."
+        );
 
-    public Task<IResult> SubmitAsync(RawRequest request, HttpContext context) => WithStoreAsync(context, async () =>
-    {
-        var forReport = formats.WantsBackdrop(context.Request);
-        if (Logged(await board.SubmitAsync(context.Client(), IdempotencyKey(context.Request), request, forReport)) is not { } job)
-        {
-            var detail = $"You have {options.Jobs.PerClient:N0} unfinished jobs, as many as one client may (Dcc:Jobs:PerClient). "
-                + "Wait for one to end, or cancel one.";
-            return new Problem(StatusCodes.Status429TooManyRequests, "tooManyJobs", detail) { RetryAfter = 5 * Soon };
-        }
+    public Task<IResult> SubmitAsync(RawRequest request, HttpContext context) =>
+        WithStoreAsync(
+            context,
+            async () =>
+            {
+                var forReport = formats.WantsBackdrop(context.Request);
+                if (
+                    Logged(await board.SubmitAsync(context.Client(), IdempotencyKey(context.Request), request, forReport))
+                    is not { } job
+                )
+                {
+                    var detail =
+                        $"You have {options.Jobs.PerClient:N0} unfinished jobs, as many as one client may (Dcc:Jobs:PerClient). "
+                        + "Wait for one to end, or cancel one.";
+                    return new Problem(StatusCodes.Status429TooManyRequests, "tooManyJobs", detail) { RetryAfter = 5 * Soon };
+                }
 
-        context.Response.Headers["Preference-Applied"] = "respond-async";
-        return Results.Accepted($"{context.Request.PathBase}/v1/jobs/{job.Id}", board.Describe(job));
-    });
+                context.Response.Headers["Preference-Applied"] = "respond-async";
+                return Results.Accepted($"{context.Request.PathBase}/v1/jobs/{job.Id}", board.Describe(job));
+            }
+        );
 
     public Task<IResult> GetAsync(string id, HttpContext context) =>
         WithStoreAsync(context, async () => Describe(Logged(await board.FindAsync(context.Client(), id))));
@@ -46,26 +57,41 @@ internal sealed class JobEndpoints(
     public Task<IResult> DeleteAsync(string id, HttpContext context) =>
         WithStoreAsync(context, async () => Describe(Logged(await board.DeleteAsync(context.Client(), id))));
 
-    public Task<IResult> GetResultAsync(string id, HttpContext context) => WithStoreAsync(context, async () =>
-        Logged(await board.FindAsync(context.Client(), id)) switch
-        {
-            null => NoSuchJob,
-            { Failure: { } problem } => problem,
-            { ResultFile: not null } job => await WriteAnswerAsync(job, context),
-            { Status: JobStatus.Cancelled } =>
-                new Problem(StatusCodes.Status409Conflict, "jobCancelled", "The job was cancelled, so it has no result."),
-            _ => new Problem(StatusCodes.Status409Conflict, "jobNotFinished", "The job has not finished. Ask again shortly.")
-            {
-                RetryAfter = Soon,
-            },
-        });
+    public Task<IResult> GetResultAsync(string id, HttpContext context) =>
+        WithStoreAsync(
+            context,
+            async () =>
+                Logged(await board.FindAsync(context.Client(), id)) switch
+                {
+                    null => NoSuchJob,
+                    { Failure: { } problem } => problem,
+                    { ResultFile: not null } job => await WriteAnswerAsync(job, context),
+                    { Status: JobStatus.Cancelled } => new Problem(
+                        StatusCodes.Status409Conflict,
+                        "jobCancelled",
+                        "The job was cancelled, so it has no result."
+                    ),
+                    _ => new Problem(
+                        StatusCodes.Status409Conflict,
+                        "jobNotFinished",
+                        "The job has not finished. Ask again shortly."
+                    )
+                    {
+                        RetryAfter = Soon,
+                    },
+                }
+        );
 
-    private static string? IdempotencyKey(HttpRequest request) => request.Headers["Idempotency-Key"] switch
-    {
-        [] => null,
-        [{ Length: > 0 and <= LongestKey } key] => key,
-        _ => throw DccException.Malformed("invalidIdempotencyKey", $"Send one Idempotency-Key of 1 to {LongestKey} characters."),
-    };
+    private static string? IdempotencyKey(HttpRequest request) =>
+        request.Headers["Idempotency-Key"] switch
+        {
+            [] => null,
+            [{ Length: > 0 and <= LongestKey } key] => key,
+            _ => throw DccException.Malformed(
+                "invalidIdempotencyKey",
+                $"Send one Idempotency-Key of 1 to {LongestKey} characters."
+            ),
+        };
 
     private JobRecord? Logged(JobRecord? job)
     {
@@ -113,7 +139,8 @@ internal sealed class JobEndpoints(
         catch (JobStoreException fault)
         {
             logger.StoreFailed(fault.Message);
-            var detail = "The job store is full, read-only or out of reach. Try again later. "
+            var detail =
+                "The job store is full, read-only or out of reach. Try again later. "
                 + "Requests without 'Prefer: respond-async' do not need it.";
             return new Problem(StatusCodes.Status503ServiceUnavailable, "jobStoreUnavailable", detail) { RetryAfter = 5 * Soon };
         }

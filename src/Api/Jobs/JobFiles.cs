@@ -6,7 +6,9 @@ using DccService.Api.Reports;
 
 namespace DccService.Api.Jobs;
 
-/// <summary>A file is written before the record that names it. Its name holds its age, which tells a stray from a new one.</summary>
+/// <summary>
+/// A file is written before the record that names it. Its name holds its age, which tells a stray from a new one.
+/// </summary>
 internal static class JobFiles
 {
     private static readonly TimeSpan LongestWrite = TimeSpan.FromDays(1);
@@ -53,5 +55,6 @@ internal static class JobFiles
 
     /// <summary>Whether the record that was to name this file must have been saved by now.</summary>
     public static bool IsSettled(string name) =>
-        long.TryParse(name.Split('-')[0], out var written) && written < (DateTimeOffset.UtcNow - LongestWrite).ToUnixTimeSeconds();
+        long.TryParse(name.Split('-')[0], out var written)
+        && written < (DateTimeOffset.UtcNow - LongestWrite).ToUnixTimeSeconds();
 }

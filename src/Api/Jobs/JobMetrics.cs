@@ -19,9 +19,13 @@ internal sealed class JobMetrics
         _waiting = factory.CreateHistogram(
             "dcc_job_wait_seconds",
             "The time from a job's acceptance to its first start.",
-            new HistogramConfiguration { Buckets = [0.1, 0.25, 1, 2.5, 10, 30, 120, 600, 3600] });
+            new HistogramConfiguration { Buckets = [0.1, 0.25, 1, 2.5, 10, 30, 120, 600, 3600] }
+        );
 
-        var unfinished = factory.CreateGauge("dcc_jobs_unfinished", "Queued and running jobs in the store; NaN if it cannot be read.");
+        var unfinished = factory.CreateGauge(
+            "dcc_jobs_unfinished",
+            "Queued and running jobs in the store; NaN if it cannot be read."
+        );
         telemetry.Registry.AddBeforeCollectCallback(async _ =>
         {
             try

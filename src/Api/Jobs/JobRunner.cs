@@ -15,7 +15,10 @@ internal sealed class JobRunner(IJobStore store, WorkerPool pool, OperationRunne
     private static readonly TimeSpan Heartbeat = TimeSpan.FromMilliseconds(200);
 
     private static readonly Problem RequestLost = new(
-        StatusCodes.Status500InternalServerError, "requestLost", "The job's request is no longer in the store. Send it again.");
+        StatusCodes.Status500InternalServerError,
+        "requestLost",
+        "The job's request is no longer in the store. Send it again."
+    );
 
     /// <summary>Never throws. Whatever goes wrong, the lease runs out and the job is delivered again.</summary>
     /// <param name="attempt">A job that has been taken and not started.</param>
@@ -85,7 +88,8 @@ internal sealed class JobRunner(IJobStore store, WorkerPool pool, OperationRunne
 
         Log(attempt.Job);
         var request = await PersistAsync(() => store.ReadRequestAsync(attempt.Job), run.Cancellation);
-        using MemoryStream answer = new(), notes = new();
+        using MemoryStream answer = new(),
+            notes = new();
         var problem = request is null ? RequestLost : await pool.RunAsync(attempt.Job.Client, Compute, run.Cancellation);
         if (problem is null)
         {

@@ -7,24 +7,27 @@ internal static class JobSetup
 {
     public static void AddJobs(this WebApplicationBuilder builder, DccOptions options)
     {
-        builder.Services
-            .AddSingleton(options.Jobs)
-            .AddSingleton<IJobStore>(_ => string.IsNullOrEmpty(options.Nats.Url)
-                ? new SqliteJobStore(options.DataDirectory, options.Jobs.Lease)
-                : new NatsJobStore(options.Nats, options.Jobs.Lease))
+        builder
+            .Services.AddSingleton(options.Jobs)
+            .AddSingleton<IJobStore>(_ =>
+                string.IsNullOrEmpty(options.Nats.Url)
+                    ? new SqliteJobStore(options.DataDirectory, options.Jobs.Lease)
+                    : new NatsJobStore(options.Nats, options.Jobs.Lease)
+            )
             .AddSingleton<JobMetrics>()
             .AddSingleton<JobBoard>()
             .AddSingleton<JobEndpoints>()
             .AddSingleton<IJobIntake>(services => services.GetRequiredService<JobEndpoints>())
             .AddHostedService<JobSweeper>()
             .AddSingleton<JobStoreCheck>()
-            .AddHealthChecks().AddCheck<JobStoreCheck>("jobStore");
+            .AddHealthChecks()
+            .AddCheck<JobStoreCheck>("jobStore");
         builder.Services.ConfigureSwaggerGen(swagger => swagger.OperationFilter<JobDescription>());
 
         if (options.Role != Role.Api)
         {
-            builder.Services
-                .AddSingleton<JobQueue>()
+            builder
+                .Services.AddSingleton<JobQueue>()
                 .AddSingleton<JobRunner>()
                 .AddHostedService<JobDispatcher>()
                 .Configure<HostOptions>(host => host.ShutdownTimeout += options.Jobs.Drain);

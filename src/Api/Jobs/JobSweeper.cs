@@ -3,7 +3,8 @@ using DccService.Api.Jobs.Stores;
 namespace DccService.Api.Jobs;
 
 /// <summary>Sweeps the store at start and then now and again. Any number of processes may do so at once.</summary>
-internal sealed class JobSweeper(IJobStore store, JobBoard board, JobOptions options, ILogger<JobSweeper> logger) : BackgroundService
+internal sealed class JobSweeper(IJobStore store, JobBoard board, JobOptions options, ILogger<JobSweeper> logger)
+    : BackgroundService
 {
     /// <summary>
     /// Erases expired jobs and mends what a crash leaves: an unfinished job with no ticket, a file with no job, and a ticket
@@ -62,7 +63,6 @@ internal sealed class JobSweeper(IJobStore store, JobBoard board, JobOptions opt
             {
                 logger.StoreFailed(fault.Message);
             }
-        }
-        while (await timer.WaitForNextTickAsync(stoppingToken));
+        } while (await timer.WaitForNextTickAsync(stoppingToken));
     }
 }

@@ -24,12 +24,17 @@ internal static class MonitoringSetup
         string[] collectorKeys = ["OTEL_EXPORTER_OTLP_ENDPOINT", "OTEL_EXPORTER_OTLP_TRACES_ENDPOINT"];
         if (collectorKeys.Any(key => !string.IsNullOrEmpty(builder.Configuration[key])))
         {
-            builder.Services.AddOpenTelemetry()
+            builder
+                .Services.AddOpenTelemetry()
                 .ConfigureResource(resource => resource.AddService(builder.Configuration["OTEL_SERVICE_NAME"] ?? "dcc-service"))
-                .WithTracing(traces => traces
-                    .AddSource(Telemetry.SourceName)
-                    .AddAspNetCoreInstrumentation(http => http.EnrichWithHttpRequest = (span, _) => span.SetTag("url.query", null))
-                    .AddOtlpExporter());
+                .WithTracing(traces =>
+                    traces
+                        .AddSource(Telemetry.SourceName)
+                        .AddAspNetCoreInstrumentation(http =>
+                            http.EnrichWithHttpRequest = (span, _) => span.SetTag("url.query", null)
+                        )
+                        .AddOtlpExporter()
+                );
         }
     }
 
@@ -37,21 +42,25 @@ internal static class MonitoringSetup
     public static void UseMonitoring(this WebApplication app)
     {
         var telemetry = app.Services.GetRequiredService<Telemetry>();
-        app.UseSerilogRequestLogging(line => line.EnrichDiagnosticContext = (properties, context) =>
-        {
-            properties.Set("Client", context.Client());
-            if (context.Features.Get<Problem>() is { } problem)
+        app.UseSerilogRequestLogging(line =>
+            line.EnrichDiagnosticContext = (properties, context) =>
             {
-                properties.Set("Code", problem.Code);
+                properties.Set("Client", context.Client());
+                if (context.Features.Get<Problem>() is { } problem)
+                {
+                    properties.Set("Code", problem.Code);
+                }
             }
-        });
-        app.Use(async (context, next) =>
-        {
-            context.Response.Headers["X-Trace-Id"] = Activity.Current?.TraceId.ToString();
-            await next(context);
-            var route = (context.GetEndpoint() as RouteEndpoint)?.RoutePattern.RawText;
-            telemetry.Responded(route ?? "other", context.Response.StatusCode);
-        });
+        );
+        app.Use(
+            async (context, next) =>
+            {
+                context.Response.Headers["X-Trace-Id"] = Activity.Current?.TraceId.ToString();
+                await next(context);
+                var route = (context.GetEndpoint() as RouteEndpoint)?.RoutePattern.RawText;
+                telemetry.Responded(route ?? "other", context.Response.StatusCode);
+            }
+        );
     }
 
     public static void MapMonitoring(this WebApplication app)

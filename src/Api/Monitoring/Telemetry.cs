@@ -24,14 +24,21 @@ internal sealed class Telemetry
         QueueDepth = Factory.CreateGauge("dcc_queue_depth", "Requests that wait for a worker in this process.");
         _responses = Factory.CreateCounter("dcc_responses_total", "HTTP responses, by route and status.", ["route", "status"]);
         _computations = Factory.CreateCounter(
-            "dcc_computations_total", "Computations, by outcome: succeeded, refused, cancelled or failed.", ["route", "outcome"]);
+            "dcc_computations_total",
+            "Computations, by outcome: succeeded, refused, cancelled or failed.",
+            ["route", "outcome"]
+        );
         _waiting = Factory.CreateHistogram(
-            "dcc_queue_wait_seconds", "The wait for a worker.", new HistogramConfiguration { Buckets = Seconds });
+            "dcc_queue_wait_seconds",
+            "The wait for a worker.",
+            new HistogramConfiguration { Buckets = Seconds }
+        );
         _computing = Factory.CreateHistogram(
             "dcc_compute_seconds",
             "A worker's time to read, fit and derive.",
             ["route"],
-            new HistogramConfiguration { Buckets = Seconds });
+            new HistogramConfiguration { Buckets = Seconds }
+        );
     }
 
     public static ActivitySource Traces { get; } = new(SourceName);

@@ -39,13 +39,17 @@ internal sealed record Backdrop
     {
         var time = Timeline.Thinned(panel.Periods, panel.Dates);
         Correlations = new Tracks(
-            time, [.. answer.Models.Select(model => model.CorrelationPath is { } path ? time.Pick(path) : [])]);
+            time,
+            [.. answer.Models.Select(model => model.CorrelationPath is { } path ? time.Pick(path) : [])]
+        );
     }
 
-    public void Note(VarTestsRequest request) => Tested = new TestedSeries(
-        request.Confidence!.Value,
-        [.. request.Returns!.Select(value => value ?? double.NaN)],
-        [.. request.ValueAtRisk!.Select(loss => -loss ?? double.NaN)]);
+    public void Note(VarTestsRequest request) =>
+        Tested = new TestedSeries(
+            request.Confidence!.Value,
+            [.. request.Returns!.Select(value => value ?? double.NaN)],
+            [.. request.ValueAtRisk!.Select(loss => -loss ?? double.NaN)]
+        );
 }
 
 /// <summary>A caller's own returns, and minus their value at risk. NaN is missing.</summary>

@@ -2,7 +2,9 @@ using DccService.Api.Reports.Charts;
 
 namespace DccService.Api.Reports;
 
-/// <summary>A figure of every asset or pair at one time: all of them where they are few, else three quantiles across them.</summary>
+/// <summary>
+/// A figure of every asset or pair at one time: all of them where they are few, else three quantiles across them.
+/// </summary>
 internal static class CrossSection
 {
     /// <summary>Quantiles across more pairs than this come from an even sample of them.</summary>
@@ -15,7 +17,8 @@ internal static class CrossSection
     {
         var stride = 1 + (matrix.Length * (matrix.Length - 1) / 2 / MostPairs);
         return OfAssets(
-            [.. Pairs(matrix.Length, stride).Select(p => matrix[p.I][p.J] / Math.Sqrt(matrix[p.I][p.I] * matrix[p.J][p.J]))]);
+            [.. Pairs(matrix.Length, stride).Select(p => matrix[p.I][p.J] / Math.Sqrt(matrix[p.I][p.I] * matrix[p.J][p.J]))]
+        );
     }
 
     public static IEnumerable<(int I, int J)> Pairs(int assets, int stride = 1)
@@ -35,7 +38,13 @@ internal static class CrossSection
 
     /// <summary>Draws cross-sections over time: a line for each name, or the median within a band.</summary>
     public static void Draw(
-        Chart chart, IReadOnlyList<string> names, string noun, double[] x, IReadOnlyList<double[]> sections, Stroke stroke)
+        Chart chart,
+        IReadOnlyList<string> names,
+        string noun,
+        double[] x,
+        IReadOnlyList<double[]> sections,
+        Stroke stroke
+    )
     {
         double[] Series(int index) => [.. sections.Select(section => section[index])];
         if (names.Count > Chart.Colours)

@@ -8,13 +8,14 @@ internal sealed record Extent(IReadOnlyList<string> Assets, int Periods, string?
     private const int MostNamed = 6;
 
     /// <summary>A period in words, as far as the dates tell. Weekends and holidays make a trading day 1.45 days long.</summary>
-    public string Period { get; } = ((Parse(LastDate) - Parse(FirstDate))?.TotalDays / (Periods - 1)) switch
-    {
-        >= 1 and < 1.7 => "day",
-        > 6.5 and < 7.7 => "week",
-        > 28 and < 32 => "month",
-        _ => "period",
-    };
+    public string Period { get; } =
+        ((Parse(LastDate) - Parse(FirstDate))?.TotalDays / (Periods - 1)) switch
+        {
+            >= 1 and < 1.7 => "day",
+            > 6.5 and < 7.7 => "week",
+            > 28 and < 32 => "month",
+            _ => "period",
+        };
 
     public static Extent Of(Fit fit) => new(fit.Assets, fit.Observations, fit.FirstDate, fit.LastDate);
 
@@ -28,7 +29,8 @@ internal sealed record Extent(IReadOnlyList<string> Assets, int Periods, string?
     public string Describe(Model model) => $"{Words.Of(model, Assets.Count)} · {this}";
 
     public override string ToString() =>
-        (Assets.Count <= MostNamed ? string.Join(", ", Assets) : Words.Count(Assets.Count, "asset")) + $" · {Count(Periods)}"
+        (Assets.Count <= MostNamed ? string.Join(", ", Assets) : Words.Count(Assets.Count, "asset"))
+        + $" · {Count(Periods)}"
         + (FirstDate is null ? "" : $", {FirstDate} to {LastDate}");
 
     private static DateTime? Parse(string? date) =>

@@ -5,7 +5,9 @@ namespace DccService.Api.Reports;
 
 /// <summary>A fitted path cut down to what a chart can show, and the period that follows it.</summary>
 /// <param name="Volatility">At each period kept, the <see cref="CrossSection"/> of the assets.</param>
-/// <param name="Correlation">The same of the pairs, at fewer periods where they are many. Empty if they were not replayed.</param>
+/// <param name="Correlation">
+/// The same of the pairs, at fewer periods where they are many. Empty if they were not replayed.
+/// </param>
 /// <param name="NextVolatility">Each asset's, in the period after the data.</param>
 /// <param name="NextCorrelation">The matrix of that period, if correlations were asked for.</param>
 internal sealed record History(Tracks Volatility, Tracks Correlation, double[] NextVolatility, HeatMap? NextCorrelation)

@@ -19,12 +19,19 @@ internal static class HomePage
         foreach (var resource in resources.Append("sample.csv"))
         {
             var name = Path.GetFileName(resource);
-            app.MapMethods(name == "index.html" ? "/" : name, [HttpMethods.Get, HttpMethods.Head], (HttpResponse response) =>
-            {
-                (response.Headers.ContentSecurityPolicy, response.Headers.CacheControl) = (Policy, "no-cache");
-                return Results.Stream(
-                    assembly.GetManifestResourceStream(resource)!, types[Path.GetExtension(name)] + "; charset=utf-8");
-            }).ExcludeFromDescription();
+            app.MapMethods(
+                    name == "index.html" ? "/" : name,
+                    [HttpMethods.Get, HttpMethods.Head],
+                    (HttpResponse response) =>
+                    {
+                        (response.Headers.ContentSecurityPolicy, response.Headers.CacheControl) = (Policy, "no-cache");
+                        return Results.Stream(
+                            assembly.GetManifestResourceStream(resource)!,
+                            types[Path.GetExtension(name)] + "; charset=utf-8"
+                        );
+                    }
+                )
+                .ExcludeFromDescription();
         }
     }
 }

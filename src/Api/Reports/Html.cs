@@ -44,14 +44,22 @@ internal static class Html
     {
         var all = rows.ToList();
         var head = headings.Select(heading => Markup.Of($"<th scope=\"col\">{heading}</th>"));
-        var body = all.Take(mostRows).Select(cells =>
-            Markup.Of(
-                $"<tr><th scope=\"row\">{cells[0]}</th>{cells.Skip(1).Select(cell => Markup.Of($"<td>{cell}</td>"))}</tr>\n"));
+        var body = all.Take(mostRows)
+            .Select(cells =>
+                Markup.Of(
+                    $"<tr><th scope=\"row\">{cells[0]}</th>{cells.Skip(1).Select(cell => Markup.Of($"<td>{cell}</td>"))}</tr>\n"
+                )
+            );
         var omission = Note(
-            all.Count > mostRows ? $"The first {mostRows} of {all.Count:N0} rows. The JSON answer has the rest." : null);
-        return all.Count == 0 ? Markup.None : Markup.Of($"""
-            <figure class="table"><figcaption>{caption}</figcaption><div role="group" tabindex="0" aria-label="{caption}">
-            <table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>{omission}</figure>
-            """);
+            all.Count > mostRows ? $"The first {mostRows} of {all.Count:N0} rows. The JSON answer has the rest." : null
+        );
+        return all.Count == 0
+            ? Markup.None
+            : Markup.Of(
+                $"""
+                <figure class="table"><figcaption>{caption}</figcaption><div role="group" tabindex="0" aria-label="{caption}">
+                <table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>{omission}</figure>
+                """
+            );
     }
 }

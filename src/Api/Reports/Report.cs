@@ -7,7 +7,12 @@ namespace DccService.Api.Reports;
 /// <param name="Tiles">The few figures that matter most.</param>
 /// <param name="Sections">Charts and tables. The warnings come before them.</param>
 internal sealed record Report(
-    string Title, string Finding, string Basis, IReadOnlyList<Markup> Tiles, IReadOnlyList<Markup> Sections)
+    string Title,
+    string Finding,
+    string Basis,
+    IReadOnlyList<Markup> Tiles,
+    IReadOnlyList<Markup> Sections
+)
 {
     /// <summary>What qualifies the finding.</summary>
     public string? Detail { get; init; }

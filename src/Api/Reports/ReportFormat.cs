@@ -24,32 +24,36 @@ internal sealed class ReportFormat : IAnswerFormat
         return response.WriteAsync(page.ToString(), cancellation);
     }
 
-    private static Report ReportOn(object answer, Backdrop backdrop) => answer switch
-    {
-        ForecastAnswer forecast => ForecastReport.Of(forecast, backdrop),
-        RiskAnswer risk => RiskReport.Of(risk, backdrop),
-        SimulateAnswer scenarios => SimulateReport.Of(scenarios, backdrop),
-        BacktestAnswer backtest => BacktestReport.Of(backtest, backdrop),
-        VarTests tests => BacktestReport.Of(tests, backdrop),
-        DiagnosticsAnswer diagnostics => DiagnosticsReport.Of(diagnostics, backdrop),
-        CompareAnswer comparison => CompareReport.Of(comparison, backdrop),
-        PosteriorAnswer posterior => PosteriorReport.Of(posterior, backdrop),
-        DataAnswer data => DataReport.Of(data),
-        _ => FitReport.Of((FitAnswer)answer, backdrop),
-    };
+    private static Report ReportOn(object answer, Backdrop backdrop) =>
+        answer switch
+        {
+            ForecastAnswer forecast => ForecastReport.Of(forecast, backdrop),
+            RiskAnswer risk => RiskReport.Of(risk, backdrop),
+            SimulateAnswer scenarios => SimulateReport.Of(scenarios, backdrop),
+            BacktestAnswer backtest => BacktestReport.Of(backtest, backdrop),
+            VarTests tests => BacktestReport.Of(tests, backdrop),
+            DiagnosticsAnswer diagnostics => DiagnosticsReport.Of(diagnostics, backdrop),
+            CompareAnswer comparison => CompareReport.Of(comparison, backdrop),
+            PosteriorAnswer posterior => PosteriorReport.Of(posterior, backdrop),
+            DataAnswer data => DataReport.Of(data),
+            _ => FitReport.Of((FitAnswer)answer, backdrop),
+        };
 
     /// <summary>The policy is in the page too, so that it still holds once the page is saved or mailed.</summary>
-    private static Markup Page(Report report, IEnumerable<Warning> warnings, Backdrop backdrop) => Markup.Of($"""
-        <!doctype html>
-        <html lang="en"><head><meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="{Policy}">
-        <meta name="viewport" content="width=device-width, initial-scale=1"><title>{report.Title} · DccService</title>
-        {Markup.Of(StyleSheet.OfReports)}</head>
-        <body><main><header><p class="kind">{report.Title}</p><h1>{report.Finding}</h1>
-        <p>{report.Detail}</p>{Html.Note(report.Basis)}</header>
-        {Warnings([.. warnings.Concat(report.InnerWarnings).Distinct()])}<dl class="tiles">{report.Tiles}</dl>
-        {report.Sections}</main><footer>{Html.Note(Footnote(backdrop))}</footer></body></html>
+    private static Markup Page(Report report, IEnumerable<Warning> warnings, Backdrop backdrop) =>
+        Markup.Of(
+            $"""
+            <!doctype html>
+            <html lang="en"><head><meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="{Policy}">
+            <meta name="viewport" content="width=device-width, initial-scale=1"><title>{report.Title} · DccService</title>
+            {Markup.Of(StyleSheet.OfReports)}</head>
+            <body><main><header><p class="kind">{report.Title}</p><h1>{report.Finding}</h1>
+            <p>{report.Detail}</p>{Html.Note(report.Basis)}</header>
+            {Warnings([.. warnings.Concat(report.InnerWarnings).Distinct()])}<dl class="tiles">{report.Tiles}</dl>
+            {report.Sections}</main><footer>{Html.Note(Footnote(backdrop))}</footer></body></html>
 
-        """);
+            """
+        );
 
     /// <summary>One of each kind comes first, so that a hundred of one kind cannot push another out of view.</summary>
     private static Markup Warnings(List<Warning> warnings)
@@ -57,16 +61,26 @@ internal sealed class ReportFormat : IAnswerFormat
         var firsts = warnings.DistinctBy(warning => warning.Code).ToList();
         var items = firsts.Concat(warnings.Except(firsts)).Select(warning => Markup.Of($"<li>{warning.Message}</li>")).ToList();
         var inView = Math.Max(firsts.Count, WarningsInView);
-        var folded = items.Count <= inView
+        var folded =
+            items.Count <= inView
+                ? Markup.None
+                : Markup.Of(
+                    $"<details><summary>{items.Count - inView} more of these "
+                        + $"kinds</summary><ul>{items.Skip(inView)}</ul></details>"
+                );
+        return items.Count == 0
             ? Markup.None
             : Markup.Of(
-                $"<details><summary>{items.Count - inView} more of these kinds</summary><ul>{items.Skip(inView)}</ul></details>");
-        return items.Count == 0 ? Markup.None : Markup.Of($"""
-            <section class="warnings"><h2>{Words.Count(items.Count, "warning")}</h2><ul>{items.Take(inView)}</ul>{folded}</section>
-            """);
+                $"""
+                <section class="warnings"><h2>{Words.Count(items.Count, "warning")}</h2><ul>{items.Take(
+                    inView
+                )}</ul>{folded}</section>
+                """
+            );
     }
 
-    private static string Footnote(Backdrop backdrop) => backdrop is { UnitsGuessed: true, Units: not Units.Auto }
-        ? $"Made by DccService. From their size, the returns’ units were taken to be “{Words.Of(backdrop.Units)}”; see data.units."
-        : "Made by DccService.";
+    private static string Footnote(Backdrop backdrop) =>
+        backdrop is { UnitsGuessed: true, Units: not Units.Auto }
+            ? $"Made by DccService. From their size, the returns’ units were taken to be “{Words.Of(backdrop.Units)}”; see data.units."
+            : "Made by DccService.";
 }

@@ -8,14 +8,15 @@ internal sealed record Scale(double Factor, string Suffix, string Name)
 {
     public static Scale Plain { get; } = new(1, "", "in the units of the returns");
 
-    public static Scale Of(Units units, double? value = null) => (units, value) switch
-    {
-        (_, { } money) => new(1, "", $"in money, on a value of {Words.Number(money)}"),
-        (Units.Fraction, _) => new(100, "%", "in percent"),
-        (Units.Percent, _) => new(1, "%", "in percent"),
-        (Units.BasisPoints, _) => new(0.01, "%", "in percent"),
-        _ => Plain,
-    };
+    public static Scale Of(Units units, double? value = null) =>
+        (units, value) switch
+        {
+            (_, { } money) => new(1, "", $"in money, on a value of {Words.Number(money)}"),
+            (Units.Fraction, _) => new(100, "%", "in percent"),
+            (Units.Percent, _) => new(1, "%", "in percent"),
+            (Units.BasisPoints, _) => new(0.01, "%", "in percent"),
+            _ => Plain,
+        };
 
     public string Show(double? amount) => Words.Number(amount * Factor) + (amount is { } x && double.IsFinite(x) ? Suffix : "");
 }

@@ -7,7 +7,12 @@ internal sealed class ForClients;
 
 /// <summary>On the routes for clients: finds who calls, and holds them to their rate.</summary>
 internal sealed class AccessMiddleware(
-    RequestDelegate next, DccOptions options, ApiKeys keys, RequestRate rate, BearerTokens? tokens = null)
+    RequestDelegate next,
+    DccOptions options,
+    ApiKeys keys,
+    RequestRate rate,
+    BearerTokens? tokens = null
+)
 {
     private const string Bearer = "Bearer ";
 
@@ -31,7 +36,10 @@ internal sealed class AccessMiddleware(
                     _ => "a current token as Authorization: Bearer",
                 };
                 return new Problem(
-                    StatusCodes.Status401Unauthorized, "unauthorized", $"The request has no valid credential. Send {wanted}.");
+                    StatusCodes.Status401Unauthorized,
+                    "unauthorized",
+                    $"The request has no valid credential. Send {wanted}."
+                );
             }
 
             context.SetClient(client);

@@ -9,7 +9,9 @@ internal sealed class ApiKeys(DccOptions options)
 
     // Configuration keys ignore case, so a client keeps its jobs when its name is written in another.
     private readonly (string Client, byte[] Hash)[] _keys =
-        [.. options.ApiKeys.Select(key => ($"key:{key.Key.ToLowerInvariant()}", Hash(key.Value)))];
+    [
+        .. options.ApiKeys.Select(key => ($"key:{key.Key.ToLowerInvariant()}", Hash(key.Value))),
+    ];
 
     /// <summary>The client with this key. All hashes are compared, so the time tells nothing of a key or its length.</summary>
     public string? Identify(string key)

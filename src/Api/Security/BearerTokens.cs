@@ -19,7 +19,8 @@ internal sealed partial class BearerTokens(DccOptions options, ILogger<BearerTok
         ConfigurationManager = new ConfigurationManager<OpenIdConnectConfiguration>(
             $"{options.Jwt.Authority!.TrimEnd('/')}/.well-known/openid-configuration",
             new OpenIdConnectConfigurationRetriever(),
-            new HttpDocumentRetriever { RequireHttps = !new Uri(options.Jwt.Authority).IsLoopback }),
+            new HttpDocumentRetriever { RequireHttps = !new Uri(options.Jwt.Authority).IsLoopback }
+        ),
     };
 
     public async Task<string?> IdentifyAsync(string token)
@@ -31,9 +32,11 @@ internal sealed partial class BearerTokens(DccOptions options, ILogger<BearerTok
             return null;
         }
 
-        return ClientClaims
-            .Select(claim => result.ClaimsIdentity.FindFirst(claim)?.Value)
-            .FirstOrDefault(id => !string.IsNullOrEmpty(id)) is { } client
+        return
+            ClientClaims
+                .Select(claim => result.ClaimsIdentity.FindFirst(claim)?.Value)
+                .FirstOrDefault(id => !string.IsNullOrEmpty(id))
+                is { } client
             ? $"jwt:{client}"
             : null;
     }

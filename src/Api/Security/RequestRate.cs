@@ -14,14 +14,19 @@ internal sealed class RequestRate : IDisposable
     public RequestRate(DccOptions options)
     {
         _perMinute = options.Limits.RequestsPerMinute ?? (options.HasCredentials ? DefaultWithCredentials : null);
-        _buckets = PartitionedRateLimiter.Create<string, string>(client => _perMinute is { } limit
-            ? RateLimitPartition.GetTokenBucketLimiter(client, _ => new TokenBucketRateLimiterOptions
-            {
-                TokenLimit = limit,
-                TokensPerPeriod = 1,
-                ReplenishmentPeriod = TimeSpan.FromTicks(Math.Max(TimeSpan.TicksPerMinute / limit, 1)),
-            })
-            : RateLimitPartition.GetNoLimiter(client));
+        _buckets = PartitionedRateLimiter.Create<string, string>(client =>
+            _perMinute is { } limit
+                ? RateLimitPartition.GetTokenBucketLimiter(
+                    client,
+                    _ => new TokenBucketRateLimiterOptions
+                    {
+                        TokenLimit = limit,
+                        TokensPerPeriod = 1,
+                        ReplenishmentPeriod = TimeSpan.FromTicks(Math.Max(TimeSpan.TicksPerMinute / limit, 1)),
+                    }
+                )
+                : RateLimitPartition.GetNoLimiter(client)
+        );
     }
 
     /// <summary>Counts a call, or gives the refusal of one too many.</summary>

@@ -13,11 +13,15 @@ internal static class SecuritySetup
             builder.Services.AddSingleton<BearerTokens>();
         }
 
-        builder.Services.AddCors(cors => cors.AddDefaultPolicy(policy => policy
-            .WithOrigins(options.Cors.Origins)
-            .AllowAnyHeader()
-            .AllowAnyMethod()
-            .WithExposedHeaders("Location", "Retry-After", "X-Trace-Id")));
+        builder.Services.AddCors(cors =>
+            cors.AddDefaultPolicy(policy =>
+                policy
+                    .WithOrigins(options.Cors.Origins)
+                    .AllowAnyHeader()
+                    .AllowAnyMethod()
+                    .WithExposedHeaders("Location", "Retry-After", "X-Trace-Id")
+            )
+        );
         if (!options.HasCredentials && !options.AllowAnonymous)
         {
             builder.WebHost.ConfigureKestrel(kestrel => kestrel.ConfigureEndpointDefaults(RequireLoopback));
@@ -26,11 +30,13 @@ internal static class SecuritySetup
 
     public static void UseSecurity(this WebApplication app)
     {
-        app.Use((context, next) =>
-        {
-            context.Response.Headers.XContentTypeOptions = "nosniff";
-            return next(context);
-        });
+        app.Use(
+            (context, next) =>
+            {
+                context.Response.Headers.XContentTypeOptions = "nosniff";
+                return next(context);
+            }
+        );
         app.UseCors();
         app.UseMiddleware<AccessMiddleware>();
     }
@@ -40,9 +46,12 @@ internal static class SecuritySetup
     {
         if (listener.IPEndPoint is { } endPoint && !IPAddress.IsLoopback(endPoint.Address))
         {
-            throw new ConfigurationException([
-                $"The service would listen on {endPoint}, beyond loopback, with no credential configured. " +
-                "Set Dcc:ApiKeys:<client> or Dcc:Jwt:Authority, or let anyone in with Dcc:AllowAnonymous=true."]);
+            throw new ConfigurationException(
+                [
+                    $"The service would listen on {endPoint}, beyond loopback, with no credential configured. "
+                        + "Set Dcc:ApiKeys:<client> or Dcc:Jwt:Authority, or let anyone in with Dcc:AllowAnonymous=true.",
+                ]
+            );
         }
     }
 }

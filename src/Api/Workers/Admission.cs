@@ -21,11 +21,13 @@ internal sealed class Admission(DccOptions options)
         return ticket;
     }
 
-    private static ProblemException Busy(string code, string finding, string key) => new(
-        new Problem(StatusCodes.Status429TooManyRequests, code, $"{finding} ({key}). Try again shortly.")
-        {
-            RetryAfter = TimeSpan.FromSeconds(1),
-        });
+    private static ProblemException Busy(string code, string finding, string key) =>
+        new(
+            new Problem(StatusCodes.Status429TooManyRequests, code, $"{finding} ({key}). Try again shortly.")
+            {
+                RetryAfter = TimeSpan.FromSeconds(1),
+            }
+        );
 
     private void Change(string client, Load change)
     {
@@ -42,14 +44,19 @@ internal sealed class Admission(DccOptions options)
                 throw Busy(
                     "tooManyConcurrentRequests",
                     "You have as many requests under way as one client may",
-                    "Dcc:Limits:ConcurrentRequests");
+                    "Dcc:Limits:ConcurrentRequests"
+                );
             }
 
             // There is always room for one body of the largest size.
             var (room, oneBody) = (options.QueueBytes, options.Limits.BodyBytes + 1);
             if (total.Bytes > Math.Max(room, oneBody) || own.Bytes > Math.Max(ShareOf(room), oneBody))
             {
-                throw Busy("queueFull", "The bodies of the requests under way fill the memory set aside for them", "Dcc:QueueBytes");
+                throw Busy(
+                    "queueFull",
+                    "The bodies of the requests under way fill the memory set aside for them",
+                    "Dcc:QueueBytes"
+                );
             }
 
             (_total, _clients[client]) = (total, own);
@@ -61,7 +68,8 @@ internal sealed class Admission(DccOptions options)
     }
 
     /// <summary>Where there are several clients, one may take half.</summary>
-    private long ShareOf(long whole) => options.ApiKeys.Count > 1 || options.Jwt.Authority is not null ? whole - (whole / 2) : whole;
+    private long ShareOf(long whole) =>
+        options.ApiKeys.Count > 1 || options.Jwt.Authority is not null ? whole - (whole / 2) : whole;
 
     /// <summary>What one request holds, until it is disposed.</summary>
     internal sealed class Ticket(Admission admission, string client) : IDisposable

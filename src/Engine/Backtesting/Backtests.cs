@@ -17,7 +17,10 @@ public static class Backtests
         if (request.State is not null)
         {
             throw DccException.Malformed(
-                "stateNotAllowed", "A backtest fits its own windows. Send 'model' in place of 'state'.", "state");
+                "stateNotAllowed",
+                "A backtest fits its own windows. Send 'model' in place of 'state'.",
+                "state"
+            );
         }
 
         Confidences.Resolve(request.Confidence);
@@ -34,17 +37,23 @@ public static class Backtests
         var scores = new ScoreSeries(schedule);
         var portfolios = Array.ConvertAll(
             Position.Resolve(request, data.Assets, data.Origin, warnings),
-            position => new PortfolioSeries(position, confidences, schedule));
+            position => new PortfolioSeries(position, confidences, schedule)
+        );
         var lastOptions = new FitOptions
         {
             StandardErrors = request.StandardErrors ?? StandardErrorType.None,
             ForceLogLikelihood = request.Include?.Contains(AnswerPart.LogLikelihood) == true,
         };
-        var model = new RollingModel(schedule, request.Model, lastOptions, (period, forecast) =>
-        {
-            scores.Record(period, forecast);
-            Array.ForEach(portfolios, portfolio => portfolio.Record(period, forecast));
-        });
+        var model = new RollingModel(
+            schedule,
+            request.Model,
+            lastOptions,
+            (period, forecast) =>
+            {
+                scores.Record(period, forecast);
+                Array.ForEach(portfolios, portfolio => portfolio.Record(period, forecast));
+            }
+        );
 
         RollingModel.Walk(schedule, [model], run.Stage(0, 0.95));
         var last = model.LastFit;
@@ -69,9 +78,15 @@ public static class Backtests
         var sparsest = portfolios.MinBy(portfolio => portfolio.Bands[0].LowerTests.Periods)!;
         var doubts = sparsest.Bands.SelectMany(band => TailTests.Doubts(band.LowerTests.Periods, band.Confidence));
         var skipped = sparsest.Realised.Count - sparsest.Bands[0].LowerTests.Periods;
-        return skipped == 0 ? doubts : doubts.Prepend(new Warning(
-            "periodsSkipped",
-            $"The tests of '{sparsest.Name}' leave out {skipped} of {sparsest.Realised.Count} periods, which lack a forecast " +
-            "or the return of an asset that it holds."));
+        return skipped == 0
+            ? doubts
+            : doubts.Prepend(
+                new Warning(
+                    "periodsSkipped",
+                    $"The tests of '{sparsest.Name}' leave out {skipped} of {sparsest.Realised.Count} periods, which lack a "
+                        + "forecast "
+                        + "or the return of an asset that it holds."
+                )
+            );
     }
 }

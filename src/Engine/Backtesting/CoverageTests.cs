@@ -8,8 +8,11 @@ internal static class CoverageTests
 {
     private const int HitLags = 4;
 
-    public static TestResult Kupiec(int violations, int periods, double rate) => TestResults.ChiSquare(
-        2 * (BestLogLikelihood(violations, periods - violations) - LogLikelihood(violations, periods - violations, rate)), 1);
+    public static TestResult Kupiec(int violations, int periods, double rate) =>
+        TestResults.ChiSquare(
+            2 * (BestLogLikelihood(violations, periods - violations) - LogLikelihood(violations, periods - violations, rate)),
+            1
+        );
 
     public static TestResult Independence(bool[] hits)
     {
@@ -52,13 +55,17 @@ internal static class CoverageTests
     }
 
     /// <summary>No violation at all is green, although in a short sample it has a probability above 0.95.</summary>
-    public static TrafficLight Zone(int violations, int periods, double rate) => violations == 0 ? TrafficLight.Green
-        : (violations == periods ? 1 : SpecialFunctions.BetaRegularized(periods - violations, violations + 1, 1 - rate)) switch
-        {
-            < 0.95 => TrafficLight.Green,
-            < 0.9999 => TrafficLight.Yellow,
-            _ => TrafficLight.Red,
-        };
+    public static TrafficLight Zone(int violations, int periods, double rate) =>
+        violations == 0
+            ? TrafficLight.Green
+            : (
+                violations == periods ? 1 : SpecialFunctions.BetaRegularized(periods - violations, violations + 1, 1 - rate)
+            ) switch
+            {
+                < 0.95 => TrafficLight.Green,
+                < 0.9999 => TrafficLight.Yellow,
+                _ => TrafficLight.Red,
+            };
 
     private static double BestLogLikelihood(int hits, int misses) => LogLikelihood(hits, misses, (double)hits / (hits + misses));
 

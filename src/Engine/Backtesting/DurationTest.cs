@@ -21,9 +21,11 @@ internal static class DurationTest
         int[] times = [.. Enumerable.Range(0, hits.Length).Where(t => hits[t])];
         if (times.Length < LeastViolations || times.Length == hits.Length)
         {
-            return TestResults.Undefined(times.Length < LeastViolations
-                ? $"It needs at least {LeastViolations} violations; there are {times.Length}."
-                : "Every period is a violation, so the times between them cannot vary.");
+            return TestResults.Undefined(
+                times.Length < LeastViolations
+                    ? $"It needs at least {LeastViolations} violations; there are {times.Length}."
+                    : "Every period is a violation, so the times between them cannot vary."
+            );
         }
 
         var spells = new Spells(times.Length, hits.Length);

@@ -7,7 +7,12 @@ namespace DccService.Engine.Backtesting;
 /// The forecast of one period, r = mean + L z with L L′ = H, beside the returns that came. NaN is a missing return.
 /// </summary>
 internal sealed class PeriodForecast(
-    double[] mean, double[][] covariance, Distribution distribution, ObservedDensity density, double[] returns)
+    double[] mean,
+    double[][] covariance,
+    Distribution distribution,
+    ObservedDensity density,
+    double[] returns
+)
 {
     public double[] Mean => mean;
 

@@ -9,8 +9,10 @@ internal sealed class PortfolioSeries(Position position, double[] confidences, R
 {
     private static readonly Tails NoForecast = new(double.NaN, double.NaN, double.NaN, double.NaN);
 
-    private readonly Tails[][] _tails =
-        Array.ConvertAll(confidences, _ => Enumerable.Repeat(NoForecast, schedule.Periods).ToArray());
+    private readonly Tails[][] _tails = Array.ConvertAll(
+        confidences,
+        _ => Enumerable.Repeat(NoForecast, schedule.Periods).ToArray()
+    );
 
     public void Record(int period, PeriodForecast forecast)
     {
@@ -30,28 +32,44 @@ internal sealed class PortfolioSeries(Position position, double[] confidences, R
     public PortfolioBacktest Test(long? seed, RunOptions run)
     {
         var realised = Realised();
-        var tests = run.Map(2 * confidences.Length, k => TailTests.Of(
-            _tails[k / 2].Zip(realised, (tails, value) => k % 2 == 0
-                ? new TailForecast(-value, -tails.Lower, -tails.LowerMean)
-                : new TailForecast(value, tails.Upper, tails.UpperMean)),
-            confidences[k / 2],
-            seed,
-            run));
+        var tests = run.Map(
+            2 * confidences.Length,
+            k =>
+                TailTests.Of(
+                    _tails[k / 2]
+                        .Zip(
+                            realised,
+                            (tails, value) =>
+                                k % 2 == 0
+                                    ? new TailForecast(-value, -tails.Lower, -tails.LowerMean)
+                                    : new TailForecast(value, tails.Upper, tails.UpperMean)
+                        ),
+                    confidences[k / 2],
+                    seed,
+                    run
+                )
+        );
         return new PortfolioBacktest
         {
             Name = position.Name,
             Weights = position.Weights,
             Value = position.Value,
             Realised = Array.ConvertAll(realised, Known),
-            Bands = [.. _tails.Select((series, level) => new BacktestBand
-            {
-                Confidence = confidences[level],
-                Lower = Array.ConvertAll(series, tails => Known(tails.Lower)),
-                Upper = Array.ConvertAll(series, tails => Known(tails.Upper)),
-                ExpectedShortfall = Array.ConvertAll(series, tails => Known(-tails.LowerMean)),
-                LowerTests = tests[2 * level],
-                UpperTests = tests[(2 * level) + 1],
-            })],
+            Bands =
+            [
+                .. _tails.Select(
+                    (series, level) =>
+                        new BacktestBand
+                        {
+                            Confidence = confidences[level],
+                            Lower = Array.ConvertAll(series, tails => Known(tails.Lower)),
+                            Upper = Array.ConvertAll(series, tails => Known(tails.Upper)),
+                            ExpectedShortfall = Array.ConvertAll(series, tails => Known(-tails.LowerMean)),
+                            LowerTests = tests[2 * level],
+                            UpperTests = tests[(2 * level) + 1],
+                        }
+                ),
+            ],
         };
     }
 

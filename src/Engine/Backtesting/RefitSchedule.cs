@@ -24,9 +24,10 @@ internal sealed class RefitSchedule
         {
             throw DccException.Uncomputable(
                 "tooFewPeriods",
-                $"'{path}window' is {Window}, which leaves none of the {panel.Periods} periods to forecast. " +
-                "Shorten it or send more data.",
-                path + "window");
+                $"'{path}window' is {Window}, which leaves none of the {panel.Periods} periods to forecast. "
+                    + "Shorten it or send more data.",
+                path + "window"
+            );
         }
 
         _type = type ?? WindowType.Rolling;
@@ -49,7 +50,10 @@ internal sealed class RefitSchedule
         if (window < 2)
         {
             throw DccException.Malformed(
-                "invalidWindow", $"'{path}window' is {window}. Give the number of periods in a fit, such as 1000.", path + "window");
+                "invalidWindow",
+                $"'{path}window' is {window}. Give the number of periods in a fit, such as 1000.",
+                path + "window"
+            );
         }
 
         if (refitEvery < 0)
@@ -57,7 +61,8 @@ internal sealed class RefitSchedule
             throw DccException.Malformed(
                 "invalidRefitEvery",
                 $"'{path}refitEvery' is {refitEvery}. Give the number of periods between two fits, or 0 to fit once.",
-                path + "refitEvery");
+                path + "refitEvery"
+            );
         }
     }
 

@@ -11,7 +11,12 @@ namespace DccService.Engine.Backtesting;
 /// <param name="model">The model to fit to each.</param>
 /// <param name="lastOptions">The options of the last fit, which is the one that an answer shows.</param>
 /// <param name="record">Gets each period's forecast once, on any thread and in any order.</param>
-internal sealed class RollingModel(RefitSchedule schedule, Model? model, FitOptions lastOptions, Action<int, PeriodForecast> record)
+internal sealed class RollingModel(
+    RefitSchedule schedule,
+    Model? model,
+    FitOptions lastOptions,
+    Action<int, PeriodForecast> record
+)
 {
     private const int ChainLength = 4;
 
@@ -26,37 +31,49 @@ internal sealed class RollingModel(RefitSchedule schedule, Model? model, FitOpti
 
     /// <summary>The fit of the last window that had one.</summary>
     /// <exception cref="DccException">No window could be fitted.</exception>
-    public FittedModel LastFit => _last.Model ?? throw DccException.Uncomputable(
-        _failures[schedule.Refits - 1].Code,
-        $"No window of the backtest could be fitted. In the last one: {_failures[schedule.Refits - 1].Message}",
-        _failures[schedule.Refits - 1].Field);
+    public FittedModel LastFit =>
+        _last.Model
+        ?? throw DccException.Uncomputable(
+            _failures[schedule.Refits - 1].Code,
+            $"No window of the backtest could be fitted. In the last one: {_failures[schedule.Refits - 1].Message}",
+            _failures[schedule.Refits - 1].Field
+        );
 
-    public IEnumerable<FailedRefit> FailedRefits => _failures.Select(failure =>
-        new FailedRefit(schedule.Start(failure.Key), schedule.Date(schedule.Start(failure.Key)), failure.Value.Message));
+    public IEnumerable<FailedRefit> FailedRefits =>
+        _failures.Select(failure => new FailedRefit(
+            schedule.Start(failure.Key),
+            schedule.Date(schedule.Start(failure.Key)),
+            failure.Value.Message
+        ));
 
-    /// <summary>Walks models of one schedule together, so that in each window the margins that they share are fitted once.</summary>
+    /// <summary>
+    /// Walks models of one schedule together, so that in each window the margins that they share are fitted once.
+    /// </summary>
     public static void Walk(RefitSchedule schedule, IReadOnlyList<RollingModel> models, RunOptions run)
     {
         var (quiet, done) = (run.Quiet(), 0);
-        quiet.For((schedule.Refits + ChainLength - 1) / ChainLength, index =>
-        {
-            var cursors = new Cursor?[models.Count];
-            var end = Math.Min((index + 1) * ChainLength, schedule.Refits);
-            for (var refit = index * ChainLength; refit < end; refit++)
+        quiet.For(
+            (schedule.Refits + ChainLength - 1) / ChainLength,
+            index =>
             {
-                var (sample, margins) = (schedule.Sample(refit), models.Count > 1 ? new MarginCache() : null);
+                var cursors = new Cursor?[models.Count];
+                var end = Math.Min((index + 1) * ChainLength, schedule.Refits);
+                for (var refit = index * ChainLength; refit < end; refit++)
+                {
+                    var (sample, margins) = (schedule.Sample(refit), models.Count > 1 ? new MarginCache() : null);
+                    for (var m = 0; m < models.Count; m++)
+                    {
+                        cursors[m] = models[m].Advance(cursors[m], refit, sample, margins, quiet);
+                        run.Report(Interlocked.Increment(ref done) / ((double)schedule.Refits * models.Count));
+                    }
+                }
+
                 for (var m = 0; m < models.Count; m++)
                 {
-                    cursors[m] = models[m].Advance(cursors[m], refit, sample, margins, quiet);
-                    run.Report(Interlocked.Increment(ref done) / ((double)schedule.Refits * models.Count));
+                    models[m].HandOver(cursors[m], end);
                 }
             }
-
-            for (var m = 0; m < models.Count; m++)
-            {
-                models[m].HandOver(cursors[m], end);
-            }
-        });
+        );
         quiet.For(models.Count, m => models[m].BridgeChains(quiet));
     }
 
@@ -68,17 +85,19 @@ internal sealed class RollingModel(RefitSchedule schedule, Model? model, FitOpti
             var unforecast = schedule.Start(_fitted.TakeWhile(fitted => !fitted).Count());
             yield return new Warning(
                 "failedRefits",
-                $"{_failures.Count} of {schedule.Refits} windows could not be fitted, so the last parameters stayed in use" +
-                (unforecast == 0 ? ". " : $"; the first {unforecast} periods had none yet, and have no forecast. ") +
-                $"In the window before {schedule.Label(schedule.Start(refit))}: {failure.Message}");
+                $"{_failures.Count} of {schedule.Refits} windows could not be fitted, so the last parameters stayed in use"
+                    + (unforecast == 0 ? ". " : $"; the first {unforecast} periods had none yet, and have no forecast. ")
+                    + $"In the window before {schedule.Label(schedule.Start(refit))}: {failure.Message}"
+            );
         }
 
         if (_unconverged > 0)
         {
             yield return new Warning(
                 "unconvergedRefits",
-                $"In {_unconverged} of {schedule.Refits} windows the fit did not converge, and the best parameters found were " +
-                "used. Try a longer window or a simpler model.");
+                $"In {_unconverged} of {schedule.Refits} windows the fit did not converge, and the best parameters found were "
+                    + "used. Try a longer window or a simpler model."
+            );
         }
     }
 

@@ -21,9 +21,10 @@ internal sealed class ScoreSeries(RefitSchedule schedule)
             return;
         }
 
-        var factor = seen.Length == forecast.Returns.Length
-            ? forecast.Factor
-            : Matrices.SemidefiniteCholesky(Matrices.Symmetric(seen.Length, (i, j) => forecast.Covariance[seen[i]][seen[j]]));
+        var factor =
+            seen.Length == forecast.Returns.Length
+                ? forecast.Factor
+                : Matrices.SemidefiniteCholesky(Matrices.Symmetric(seen.Length, (i, j) => forecast.Covariance[seen[i]][seen[j]]));
         var logDeterminant = Matrices.LogDeterminant(factor);
         if (!double.IsFinite(logDeterminant))
         {
@@ -38,28 +39,34 @@ internal sealed class ScoreSeries(RefitSchedule schedule)
         _minimumVarianceReturn[period] = Matrices.Dot(weights, Array.ConvertAll(seen, i => forecast.Returns[i])) / weights.Sum();
     }
 
-    /// <summary>A mean over only the periods in which H happened to be regular would flatter the model, so there is none.</summary>
+    /// <summary>
+    /// A mean over only the periods in which H happened to be regular would flatter the model, so there is none.
+    /// </summary>
     public ForecastScores Summary()
     {
         if (Array.IndexOf(_singular, true) is var first and >= 0)
         {
             return new ForecastScores
             {
-                Reason = $"The scores need the inverse of the covariance forecast, which is singular in {_singular.Count(s => s)} " +
-                    $"periods from {schedule.Label(first)} on. Use fewer assets, a longer window, a larger decay or shrinkage.",
+                Reason =
+                    $"The scores need the inverse of the covariance forecast, which is singular in {_singular.Count(s => s)} "
+                    + $"periods from {schedule.Label(first)} on. Use fewer assets, a longer window, a larger decay or shrinkage.",
             };
         }
 
         var (losses, logDensities) = (Scored(Qlike), Scored(_logDensity));
         var hasDensities = logDensities.Length == losses.Length;
-        return losses.Length == 0 ? new ForecastScores { Reason = "No period has both a return and a forecast." } : new()
-        {
-            LogScore = hasDensities ? Series.Mean(logDensities) : null,
-            Reason =
-                hasDensities ? null : "The log score of a skewed distribution needs periods without gaps. Use data.missing=drop.",
-            Qlike = Series.Mean(losses),
-            MinimumVarianceVolatility = Series.StandardDeviation(Scored(_minimumVarianceReturn)),
-        };
+        return losses.Length == 0
+            ? new ForecastScores { Reason = "No period has both a return and a forecast." }
+            : new()
+            {
+                LogScore = hasDensities ? Series.Mean(logDensities) : null,
+                Reason = hasDensities
+                    ? null
+                    : "The log score of a skewed distribution needs periods without gaps. Use data.missing=drop.",
+                Qlike = Series.Mean(losses),
+                MinimumVarianceVolatility = Series.StandardDeviation(Scored(_minimumVarianceReturn)),
+            };
     }
 
     private static double[] Unscored(RefitSchedule schedule) => [.. Enumerable.Repeat(double.NaN, schedule.Periods)];

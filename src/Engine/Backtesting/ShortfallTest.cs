@@ -20,8 +20,12 @@ internal static class ShortfallTest
 
         // ES − VaR is a multiple of the volatility that McNeil and Frey divide by, and a caller's own series have it too.
         var scalable = violations.All(period => period.ExpectedShortfall > period.ValueAtRisk);
-        double[] excesses = [.. violations.Select(period =>
-            (period.Loss - period.ExpectedShortfall) / (scalable ? period.ExpectedShortfall - period.ValueAtRisk : 1))];
+        double[] excesses =
+        [
+            .. violations.Select(period =>
+                (period.Loss - period.ExpectedShortfall) / (scalable ? period.ExpectedShortfall - period.ValueAtRisk : 1)
+            ),
+        ];
         var (mean, deviation) = (Series.Mean(excesses), Series.StandardDeviation(excesses));
         if (!(deviation > 1e-10 * Math.Abs(mean)) || double.IsInfinity(deviation))
         {

@@ -21,9 +21,10 @@ internal static class TailTests
         var hits = Array.ConvertAll(periods, period => period.Violated);
         var violations = hits.Count(hit => hit);
         var rate = 1 - confidence;
-        var kupiec = hits.Length == 0
-            ? TestResults.Undefined("No period has both a return and a forecast.")
-            : CoverageTests.Kupiec(violations, hits.Length, rate);
+        var kupiec =
+            hits.Length == 0
+                ? TestResults.Undefined("No period has both a return and a forecast.")
+                : CoverageTests.Kupiec(violations, hits.Length, rate);
         var independence = CoverageTests.Independence(hits);
         TailForecast[] withShortfall = [.. periods.Where(period => !double.IsNaN(period.ExpectedShortfall))];
         return new VarTests
@@ -36,9 +37,10 @@ internal static class TailTests
             ConditionalCoverage = CoverageTests.ConditionalCoverage(kupiec, independence),
             DynamicQuantile = CoverageTests.DynamicQuantile(hits, Array.ConvertAll(periods, period => period.ValueAtRisk), rate),
             Duration = DurationTest.Of(hits, Stream(0), run),
-            ExpectedShortfall = withShortfall.Length == 0
-                ? TestResults.Undefined("It needs an expectedShortfall series.")
-                : ShortfallTest.Of(Array.FindAll(withShortfall, period => period.Violated), Stream(1), run),
+            ExpectedShortfall =
+                withShortfall.Length == 0
+                    ? TestResults.Undefined("It needs an expectedShortfall series.")
+                    : ShortfallTest.Of(Array.FindAll(withShortfall, period => period.Violated), Stream(1), run),
             TrafficLight = hits.Length == 0 ? null : CoverageTests.Zone(violations, hits.Length, rate),
         };
 
@@ -52,8 +54,9 @@ internal static class TailTests
         {
             yield return new Warning(
                 "fewViolationsExpected",
-                $"At confidence {confidence}, {periods} periods should hold only {expected:G3} violations. With under " +
-                $"{FewViolations} the χ² p-values are rough and the tests weak: use more periods or a lower confidence.");
+                $"At confidence {confidence}, {periods} periods should hold only {expected:G3} violations. With under "
+                    + $"{FewViolations} the χ² p-values are rough and the tests weak: use more periods or a lower confidence."
+            );
         }
     }
 }

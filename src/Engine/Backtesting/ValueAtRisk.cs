@@ -18,25 +18,36 @@ public static class ValueAtRisk
         return tests with { Warnings = [.. Doubts(periods, tests), .. TailTests.Doubts(tests.Periods, confidence)] };
     }
 
-    internal static double Confidence(VarTestsRequest request) => Confidences.Checked(
-        request.Confidence ?? throw DccException.Malformed(
-            "missingField", "'confidence' is required: the level of the value-at-risk forecasts, such as 0.99.", "confidence"));
+    internal static double Confidence(VarTestsRequest request) =>
+        Confidences.Checked(
+            request.Confidence
+                ?? throw DccException.Malformed(
+                    "missingField",
+                    "'confidence' is required: the level of the value-at-risk forecasts, such as 0.99.",
+                    "confidence"
+                )
+        );
 
     private static TailForecast[] Periods(VarTestsRequest request)
     {
         var returns = Values(request.Returns, "returns", null);
         var valueAtRisk = Losses(request.ValueAtRisk, "valueAtRisk", returns.Length);
-        var shortfall =
-            request.ExpectedShortfall is null ? null : Losses(request.ExpectedShortfall, "expectedShortfall", returns.Length);
+        var shortfall = request.ExpectedShortfall is null
+            ? null
+            : Losses(request.ExpectedShortfall, "expectedShortfall", returns.Length);
         TailForecast[] periods =
-            [.. returns.Select((value, t) => new TailForecast(-value, valueAtRisk[t], shortfall?[t] ?? double.NaN))];
+        [
+            .. returns.Select((value, t) => new TailForecast(-value, valueAtRisk[t], shortfall?[t] ?? double.NaN)),
+        ];
         if (Array.FindIndex(periods, period => period.ExpectedShortfall < period.ValueAtRisk) is var row and >= 0)
         {
             throw DccException.Uncomputable(
                 "shortfallBelowValueAtRisk",
-                $"In row {row + 1} 'expectedShortfall' is {shortfall![row]}, under the 'valueAtRisk' of {valueAtRisk[row]}. " +
-                "The mean loss beyond it cannot be smaller: check that the two are not swapped and have the same confidence.",
-                "expectedShortfall");
+                $"In row {row + 1} 'expectedShortfall' is {shortfall![row]}, under the 'valueAtRisk' of {valueAtRisk[row]}. "
+                    + "The mean loss beyond it cannot be smaller: check that the two are not swapped and have the same "
+                    + "confidence.",
+                "expectedShortfall"
+            );
         }
 
         return periods.Any(period => !double.IsNaN(period.Loss + period.ValueAtRisk))
@@ -49,22 +60,29 @@ public static class ValueAtRisk
         if (series is null)
         {
             throw DccException.Malformed(
-                "missingField", $"'{field}' is required: a number per period, or a file with a column of that name.", field);
+                "missingField",
+                $"'{field}' is required: a number per period, or a file with a column of that name.",
+                field
+            );
         }
 
         if (length is { } expected && series.Count != expected)
         {
             throw DccException.Malformed(
                 "lengthMismatch",
-                $"'{field}' has {series.Count} values for {expected} returns. Give one per period, the forecast for a " +
-                "period beside that period's return, and null where there is none.",
-                field);
+                $"'{field}' has {series.Count} values for {expected} returns. Give one per period, the forecast for a "
+                    + "period beside that period's return, and null where there is none.",
+                field
+            );
         }
 
         double[] values = [.. series.Select(value => value ?? double.NaN)];
         return Array.FindIndex(values, value => Math.Abs(value) > Largest) is var row and >= 0
             ? throw DccException.Malformed(
-                "notANumber", $"'{field}' is {values[row]} in row {row + 1}. Correct it, or mark it as missing with null.", field)
+                "notANumber",
+                $"'{field}' is {values[row]} in row {row + 1}. Correct it, or mark it as missing with null.",
+                field
+            )
             : values;
     }
 
@@ -73,11 +91,14 @@ public static class ValueAtRisk
     {
         var values = Values(series, field, length);
         var (negative, positive) = (values.Count(value => value < 0), values.Count(value => value > 0));
-        return negative <= positive ? values : throw DccException.Malformed(
-            "wrongSign",
-            $"'{field}' is negative in {negative} of {length} periods. Losses are positive here: a return of -0.03 violates " +
-            "a value at risk of 0.02. If these are quantiles of the return, flip their sign.",
-            field);
+        return negative <= positive
+            ? values
+            : throw DccException.Malformed(
+                "wrongSign",
+                $"'{field}' is negative in {negative} of {length} periods. Losses are positive here: a return of -0.03 violates "
+                    + "a value at risk of 0.02. If these are quantiles of the return, flip their sign.",
+                field
+            );
     }
 
     private static IEnumerable<Warning> Doubts(TailForecast[] periods, VarTests tests)
@@ -85,24 +106,29 @@ public static class ValueAtRisk
         if (tests.Periods < periods.Length)
         {
             yield return new Warning(
-                "periodsSkipped", $"{periods.Length - tests.Periods} periods lack a return or a value at risk, and were left out.");
+                "periodsSkipped",
+                $"{periods.Length - tests.Periods} periods lack a return or a value at risk, and were left out."
+            );
         }
 
         if (periods.Count(period => period.ValueAtRisk < 0) is var negative and > 0)
         {
             yield return new Warning(
                 "negativeValueAtRisk",
-                $"'valueAtRisk' is negative in {negative} periods, which forecasts a sure gain. Check their sign.");
+                $"'valueAtRisk' is negative in {negative} periods, which forecasts a sure gain. Check their sign."
+            );
         }
 
-        var ratio = periods.Where(period => !double.IsNaN(period.ValueAtRisk)).Average(period => Math.Abs(period.ValueAtRisk)) /
-            periods.Where(period => !double.IsNaN(period.Loss)).Average(period => Math.Abs(period.Loss));
+        var ratio =
+            periods.Where(period => !double.IsNaN(period.ValueAtRisk)).Average(period => Math.Abs(period.ValueAtRisk))
+            / periods.Where(period => !double.IsNaN(period.Loss)).Average(period => Math.Abs(period.Loss));
         if (ratio is > 50 or < 0.2 && periods.Count(period => Math.Abs(period.Loss) > 0) > periods.Length / 2)
         {
             yield return new Warning(
                 "unitsDiffer",
-                $"The value at risk is on average {ratio:G3} times the size of a return, where 2 to 5 is usual. " +
-                "Check that both are in the same units.");
+                $"The value at risk is on average {ratio:G3} times the size of a return, where 2 to 5 is usual. "
+                    + "Check that both are in the same units."
+            );
         }
     }
 }

@@ -4,7 +4,9 @@ using MathNet.Numerics.Statistics;
 
 namespace DccService.Engine.Bayes;
 
-/// <summary>A model, its prior and its returns, each asset's multiplied by the power of ten that makes them about percent.</summary>
+/// <summary>
+/// A model, its prior and its returns, each asset's multiplied by the power of ten that makes them about percent.
+/// </summary>
 internal sealed class BayesianModel
 {
     private const int DrawsPerPiece = 32;
@@ -14,7 +16,13 @@ internal sealed class BayesianModel
 
     // The fit's other warnings are about the data or the model, and so hold for the posterior too.
     private static readonly string[] AboutTheOptimum =
-        ["notConverged", "degenerate", "atBound", "nearIntegrated", "logLikelihoodOmitted"];
+    [
+        "notConverged",
+        "degenerate",
+        "atBound",
+        "nearIntegrated",
+        "logLikelihoodOmitted",
+    ];
 
     private readonly Model _unfixed;
 
@@ -22,7 +30,10 @@ internal sealed class BayesianModel
     {
         Model = fit.Model with { Estimation = EstimationMethod.Joint };
         Scales = [.. data.Columns.Select(column => Math.Pow(10, -Math.Round(Math.Log10(column.PopulationStandardDeviation()))))];
-        var columns = data.Columns.Zip(Scales, (column, scale) => Array.ConvertAll(column, r => Math.Round(r * scale * Grid) / Grid));
+        var columns = data.Columns.Zip(
+            Scales,
+            (column, scale) => Array.ConvertAll(column, r => Math.Round(r * scale * Grid) / Grid)
+        );
         Panel = new ReturnPanel(data.Assets, [.. columns], data.Dates, data.Origin);
 
         // The likelihood would read fixed values in the units of its own panel, so the parameter map holds them instead.
@@ -30,19 +41,29 @@ internal sealed class BayesianModel
         _unfixed = Model with { Fixed = null, Margins = margins };
         using var likelihood = NewLikelihood();
         var scaleOf = data.Assets.Zip(Scales).ToDictionary();
-        Unknowns = [.. likelihood.Parameters.Zip(likelihood.Owners).Select((owned, k) =>
-        {
-            var (parameter, asset) = owned;
-            var estimate = (fit.Margins.FirstOrDefault(margin => margin.Asset == asset)?.Parameters ?? fit.Parameters)[parameter.Name];
-            var factor = parameter.Name switch
-            {
-                "mu" => scaleOf[asset!],
-                "omega" => Math.Pow(scaleOf[asset!], 2),
-                var name => Unknown.SourceOf(name) is { } source ? Math.Pow(scaleOf[asset!] / scaleOf[source], 2) : 1,
-            };
-            var (lower, upper) = parameter.Name == "omega" ? (0, double.PositiveInfinity) : (parameter.Lower, parameter.Upper);
-            return new Unknown(k, parameter.Name, asset, lower, upper, factor, estimate.Estimate, estimate.Fixed);
-        })];
+        Unknowns =
+        [
+            .. likelihood
+                .Parameters.Zip(likelihood.Owners)
+                .Select(
+                    (owned, k) =>
+                    {
+                        var (parameter, asset) = owned;
+                        var estimate = (
+                            fit.Margins.FirstOrDefault(margin => margin.Asset == asset)?.Parameters ?? fit.Parameters
+                        )[parameter.Name];
+                        var factor = parameter.Name switch
+                        {
+                            "mu" => scaleOf[asset!],
+                            "omega" => Math.Pow(scaleOf[asset!], 2),
+                            var name => Unknown.SourceOf(name) is { } source ? Math.Pow(scaleOf[asset!] / scaleOf[source], 2) : 1,
+                        };
+                        var (lower, upper) =
+                            parameter.Name == "omega" ? (0, double.PositiveInfinity) : (parameter.Lower, parameter.Upper);
+                        return new Unknown(k, parameter.Name, asset, lower, upper, factor, estimate.Estimate, estimate.Fixed);
+                    }
+                ),
+        ];
         Prior = new JointPrior(Unknowns, priors, Model.Distribution!.Value);
     }
 
@@ -64,7 +85,12 @@ internal sealed class BayesianModel
 
     /// <summary>Begins with a maximum-likelihood fit, which checks the data and says where the chains should start.</summary>
     public static BayesianModel Of(
-        ReturnPanel data, Model? model, IReadOnlyDictionary<string, Prior>? priors, List<Warning> warnings, RunOptions run)
+        ReturnPanel data,
+        Model? model,
+        IReadOnlyDictionary<string, Prior>? priors,
+        List<Warning> warnings,
+        RunOptions run
+    )
     {
         var fitted = FittedModel.Estimate(data, SupportedModels.Resolve(model, data), run: run);
         warnings.AddRange(fitted.Warnings.Where(warning => !AboutTheOptimum.Contains(warning.Code)));
@@ -73,14 +99,19 @@ internal sealed class BayesianModel
 
     public JointLikelihood NewLikelihood() => new(Panel, _unfixed);
 
-    /// <summary>Runs the body for each of a number of draws, in parallel, with a likelihood that no other thread is using.</summary>
+    /// <summary>
+    /// Runs the body for each of a number of draws, in parallel, with a likelihood that no other thread is using.
+    /// </summary>
     public void ForEachDraw(int count, Action<JointLikelihood, int> body, RunOptions run) =>
-        run.For(((count - 1) / DrawsPerPiece) + 1, piece =>
-        {
-            using var likelihood = NewLikelihood();
-            for (var k = piece * DrawsPerPiece; k < Math.Min(count, (piece + 1) * DrawsPerPiece); k++)
+        run.For(
+            ((count - 1) / DrawsPerPiece) + 1,
+            piece =>
             {
-                body(likelihood, k);
+                using var likelihood = NewLikelihood();
+                for (var k = piece * DrawsPerPiece; k < Math.Min(count, (piece + 1) * DrawsPerPiece); k++)
+                {
+                    body(likelihood, k);
+                }
             }
-        });
+        );
 }

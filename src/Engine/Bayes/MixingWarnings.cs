@@ -23,9 +23,11 @@ internal static class MixingWarnings
         {
             yield return new(
                 "chainsDisagree",
-                $"R-hat is above {HighestRhat} for {Spelling.List(unmixed)}, so the chains have not settled on one distribution. " +
-                $"Raise warmup and draws, say to {Math.Max(2L * chain.Warmup, 1000)} and {Math.Max(4L * chain.Draws, 1000)}. " +
-                "If that does not help, the posterior has several modes: simplify the model or give tighter priors.");
+                $"R-hat is above {HighestRhat} for {Spelling.List(unmixed)}, so the chains have not settled on one distribution. "
+                    + $"Raise warmup and draws, say to {Math.Max(2L * chain.Warmup, 1000)} and "
+                    + $"{Math.Max(4L * chain.Draws, 1000)}. "
+                    + "If that does not help, the posterior has several modes: simplify the model or give tighter priors."
+            );
         }
 
         var least = LeastSizePerChain * sample.Plan.Chains;
@@ -34,8 +36,9 @@ internal static class MixingWarnings
         {
             yield return new(
                 "fewEffectiveDraws",
-                $"The effective sample size, in the centre or a tail, is under {least} for {Spelling.List(scarce)}, so the " +
-                $"summaries are rough. Raise draws, say to {Math.Max(4L * chain.Draws, 1000)}.");
+                $"The effective sample size, in the centre or a tail, is under {least} for {Spelling.List(scarce)}, so the "
+                    + $"summaries are rough. Raise draws, say to {Math.Max(4L * chain.Draws, 1000)}."
+            );
         }
 
         if (sample.Transitions.Count(transition => transition.Diverged) is var divergences and > 0)
@@ -48,16 +51,21 @@ internal static class MixingWarnings
             };
             yield return new(
                 "divergences",
-                $"The trajectory diverged in {divergences} of the {total} draws, so a sharply curved part of the posterior may be " +
-                $"under-represented. {remedy} tighter priors to what the data say little about, none of them with a hard edge.");
+                $"The trajectory diverged in {divergences} of the {total} draws, so a sharply curved part of the posterior may "
+                    + "be "
+                    + $"under-represented. {remedy} tighter priors to what the data say little about, none of them with a hard "
+                    + "edge."
+            );
         }
 
         if (sample.Transitions.Count(transition => transition.CutShort) is var cut && cut > total / 100)
         {
             yield return new(
                 "longTrajectories",
-                $"In {cut} of the {total} draws the trajectory was stopped at {(1 << NoUTurnSampler.MostDoublings) - 1} steps, which is " +
-                "slow but no bias. Raise warmup, lower targetAcceptance, or simplify the model.");
+                $"In {cut} of the {total} draws the trajectory was stopped at {(1 << NoUTurnSampler.MostDoublings) - 1} steps, "
+                    + "which is "
+                    + "slow but no bias. Raise warmup, lower targetAcceptance, or simplify the model."
+            );
         }
 
         string[] Names(Func<ParameterPosterior, bool> isPoor) =>

@@ -8,11 +8,16 @@ internal static class PosteriorReport
     public static Posterior Of(PosteriorSample sample, List<Warning> warnings, RunOptions run)
     {
         var (model, panel) = (sample.Model, sample.Model.Panel);
-        var summaries = run.Quiet().Map(model.Unknowns.Count, k => model.Unknowns[k] switch
-        {
-            { Fixed: true } held => Marginal.Held(held.Estimate),
-            var sampled => Marginal.Summary(sample.ChainsOf(sampled)),
-        });
+        var summaries = run.Quiet()
+            .Map(
+                model.Unknowns.Count,
+                k =>
+                    model.Unknowns[k] switch
+                    {
+                        { Fixed: true } held => Marginal.Held(held.Estimate),
+                        var sampled => Marginal.Summary(sample.ChainsOf(sampled)),
+                    }
+            );
         warnings.AddRange(MixingWarnings.Of(sample, summaries));
         return new()
         {
@@ -31,7 +36,8 @@ internal static class PosteriorReport
         };
 
         Dictionary<string, ParameterPosterior> OwnedBy(string? asset) =>
-            model.Unknowns.Where(unknown => unknown.Asset == asset)
+            model
+                .Unknowns.Where(unknown => unknown.Asset == asset)
                 .ToDictionary(unknown => unknown.Name, unknown => summaries[unknown.Index]);
     }
 }

@@ -19,7 +19,10 @@ internal sealed record PosteriorSample(BayesianModel Model, SamplingPlan Plan, d
         if (!model.Sampled.Any())
         {
             throw DccException.Uncomputable(
-                "nothingToSample", "Every parameter is fixed, so there is no posterior. Free one, or use /v1/fit.", "model");
+                "nothingToSample",
+                "Every parameter is fixed, so there is no posterior. Free one, or use /v1/fit.",
+                "model"
+            );
         }
 
         using var density = new PosteriorDensity(model);
@@ -28,17 +31,22 @@ internal sealed record PosteriorSample(BayesianModel Model, SamplingPlan Plan, d
         {
             throw DccException.Uncomputable(
                 "noPosterior",
-                "The posterior density is zero near the maximum-likelihood estimates, so the chains have nowhere to start. " +
-                "Widen the priors, free the fixed parameters, or leave out assets that nearly repeat others.");
+                "The posterior density is zero near the maximum-likelihood estimates, so the chains have nowhere to start. "
+                    + "Widen the priors, free the fixed parameters, or leave out assets that nearly repeat others."
+            );
         }
 
         var shares = new double[plan.Chains];
-        var chains = run.Quiet().Map(plan.Chains, c =>
-        {
-            using var own = new PosteriorDensity(model);
-            var progress = run with { Progress = share => Report(c, share) };
-            return Chain.Run(own, guess, plan.Chain, new RandomSource(plan.Seed, FirstStream + c), progress);
-        });
+        var chains = run.Quiet()
+            .Map(
+                plan.Chains,
+                c =>
+                {
+                    using var own = new PosteriorDensity(model);
+                    var progress = run with { Progress = share => Report(c, share) };
+                    return Chain.Run(own, guess, plan.Chain, new RandomSource(plan.Seed, FirstStream + c), progress);
+                }
+            );
         var draws = chains.SelectMany(chain => chain.Draws).Select(density.Theta);
         return new(model, plan, [.. draws], [.. chains.SelectMany(chain => chain.Transitions)]);
 
@@ -57,6 +65,11 @@ internal sealed record PosteriorSample(BayesianModel Model, SamplingPlan Plan, d
     /// At most this many draws. A simulation may use only the first few, so any first few are spread over all chains.
     /// </summary>
     public double[][] Thinned(int most) =>
-        [.. Draws.Index().OrderBy(draw => draw.Index * MathNet.Numerics.Constants.GoldenRatio % 1).Take(most).Select(
-            draw => draw.Item)];
+        [
+            .. Draws
+                .Index()
+                .OrderBy(draw => draw.Index * MathNet.Numerics.Constants.GoldenRatio % 1)
+                .Take(most)
+                .Select(draw => draw.Item),
+        ];
 }

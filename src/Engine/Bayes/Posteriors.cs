@@ -26,8 +26,12 @@ public static class Posteriors
         var (steps, portfolios) = Predictions.Of(sample, RiskPlan.Of(request), positions, warnings, run.Stage(0.92, 1));
         ParameterDraws[] draws =
         [
-            .. model.Sampled.Select(
-                unknown => new ParameterDraws { Parameter = unknown.Name, Asset = unknown.Asset, Chains = sample.ChainsOf(unknown) }),
+            .. model.Sampled.Select(unknown => new ParameterDraws
+            {
+                Parameter = unknown.Name,
+                Asset = unknown.Asset,
+                Chains = sample.ChainsOf(unknown),
+            }),
         ];
         return new()
         {
@@ -72,7 +76,11 @@ public static class Posteriors
             Margins = posterior.Margins.ToDictionary(
                 margin => margin.Asset,
                 margin =>
-                    (posterior.Model.Margins?.GetValueOrDefault(margin.Asset) ?? new()) with { Fixed = Means(margin.Parameters) }),
+                    (posterior.Model.Margins?.GetValueOrDefault(margin.Asset) ?? new()) with
+                    {
+                        Fixed = Means(margin.Parameters),
+                    }
+            ),
         };
         return FittedModel.Estimate(data, held, run: run).Path();
 

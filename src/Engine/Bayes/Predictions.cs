@@ -16,22 +16,35 @@ internal static class Predictions
         (assets + 4.0) * portfolios * plan.AnalyticSteps.Length;
 
     public static (IReadOnlyList<PredictiveStep> Steps, IReadOnlyList<PortfolioRisk> Portfolios) Of(
-        PosteriorSample sample, RiskPlan plan, Position[] positions, List<Warning> warnings, RunOptions run)
+        PosteriorSample sample,
+        RiskPlan plan,
+        Position[] positions,
+        List<Warning> warnings,
+        RunOptions run
+    )
     {
         var scales = sample.Model.Scales;
-        var valuesPerDraw = (scales.Length * (plan.Steps[^1] + (16.0 * scales.Length)))
+        var valuesPerDraw =
+            (scales.Length * (plan.Steps[^1] + (16.0 * scales.Length)))
             + (4 * AnalyticValues(plan, positions.Length, scales.Length));
         var draws = sample.Thinned((int)Math.Clamp(MostValues / valuesPerDraw, FewestDraws, MostDraws));
         var predictors = new Predictor[draws.Length];
         sample.Model.ForEachDraw(
             draws.Length,
             (likelihood, k) => predictors[k] = new(likelihood.Filter(draws[k]), likelihood.Distribution(draws[k])),
-            run.Stage(0, 0.2));
+            run.Stage(0, 0.2)
+        );
 
         var moments = PredictiveMoments.Of(
-            Array.ConvertAll(predictors, predictor => predictor.Filter), scales, plan.Steps, run.Stage(0.2, 0.4));
+            Array.ConvertAll(predictors, predictor => predictor.Filter),
+            scales,
+            plan.Steps,
+            run.Stage(0.2, 0.4)
+        );
         var rescaled = Array.ConvertAll(
-            positions, p => p with { Exposures = [.. p.Exposures.Zip(scales, (exposure, scale) => exposure / scale)] });
+            positions,
+            p => p with { Exposures = [.. p.Exposures.Zip(scales, (exposure, scale) => exposure / scale)] }
+        );
         return (moments, PortfolioRisks.Of(predictors, residuals: null, rescaled, plan, warnings, run.Stage(0.4, 1)));
     }
 }

@@ -23,7 +23,8 @@ internal static class PredictiveCriteria
         if (!double.IsFinite(atMean))
         {
             warnings.Add(
-                new("dicUndefined", "The mean of the draws is not a stationary model, so there is no DIC. Use waic or looic."));
+                new("dicUndefined", "The mean of the draws is not a stationary model, so there is no DIC. Use waic or looic.")
+            );
         }
 
         var fitted = scores.Sum(score => score.LogMeanLikelihood);
@@ -50,13 +51,17 @@ internal static class PredictiveCriteria
         foreach (var batch in draws.Chunk(table.Length))
         {
             sample.Model.ForEachDraw(batch.Length, (likelihood, k) => likelihood.Contributions(batch[k], table[k]), run.Quiet());
-            run.Quiet().For(periods, t =>
-            {
-                for (var k = 0; k < batch.Length; k++)
-                {
-                    scores[t].Add(table[k][t]);
-                }
-            });
+            run.Quiet()
+                .For(
+                    periods,
+                    t =>
+                    {
+                        for (var k = 0; k < batch.Length; k++)
+                        {
+                            scores[t].Add(table[k][t]);
+                        }
+                    }
+                );
             run.Report((double)(done += batch.Length) / draws.Length);
         }
 
@@ -66,14 +71,22 @@ internal static class PredictiveCriteria
     private static void WarnOfInfluence(double[] shapes, ReturnPanel panel, ICollection<Warning> warnings)
     {
         int[] worst =
-            [.. Enumerable.Range(0, shapes.Length).Where(t => shapes[t] > WorstUsableShape).OrderByDescending(t => shapes[t])];
+        [
+            .. Enumerable.Range(0, shapes.Length).Where(t => shapes[t] > WorstUsableShape).OrderByDescending(t => shapes[t]),
+        ];
         if (worst.Length > 0)
         {
-            warnings.Add(new(
-                "highParetoK",
-                $"Pareto k is above {WorstUsableShape} in {worst.Length} of the {shapes.Length} periods, and reaches {shapes[worst[0]]:F2} " +
-                $"{(panel.Dates is { } dates ? $"on {dates[worst[0]]}" : $"in period {worst[0] + 1}")}. Such returns sway the posterior, " +
-                "so looic and waic may be too low. Check them, take a model.distribution with heavier tails, or raise draws."));
+            warnings.Add(
+                new(
+                    "highParetoK",
+                    $"Pareto k is above {WorstUsableShape} in {worst.Length} of the {shapes.Length} periods, and reaches "
+                        + $"{shapes[worst[0]]:F2} "
+                        + $"{(panel.Dates is { } dates ? $"on {dates[worst[0]]}" : $"in period {worst[0] + 1}")}. Such returns "
+                        + "sway the posterior, "
+                        + "so looic and waic may be too low. Check them, take a model.distribution with heavier tails, or raise "
+                        + "draws."
+                )
+            );
         }
     }
 }

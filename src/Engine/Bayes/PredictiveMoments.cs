@@ -17,8 +17,12 @@ internal static class PredictiveMoments
     {
         var inner = run.Quiet() with { MaxThreads = 1 };
         var forecasts = Array.ConvertAll(filters, filter => filter.ForecastCovariances(steps[^1], inner).GetEnumerator());
-        double[] mean = [.. Matrices.Transpose(Array.ConvertAll(filters, filter => filter.Mean())).Select(
-            (draws, i) => draws.Mean() / scales[i])];
+        double[] mean =
+        [
+            .. Matrices
+                .Transpose(Array.ConvertAll(filters, filter => filter.Mean()))
+                .Select((draws, i) => draws.Mean() / scales[i]),
+        ];
         var reported = new List<PredictiveStep>();
         for (var step = 1; step <= steps[^1]; step++)
         {
@@ -37,14 +41,17 @@ internal static class PredictiveMoments
     private static PredictiveStep Step(int step, double[] mean, double[][][] draws, double[] scales)
     {
         var (lower, upper) = (Matrices.Zeros(mean.Length, mean.Length), Matrices.Zeros(mean.Length, mean.Length));
-        var covariance = Matrices.Symmetric(mean.Length, (i, j) =>
-        {
-            var entries = Array.ConvertAll(draws, draw => draw[i][j] / scales[i] / scales[j]);
-            Array.Sort(entries);
-            lower[i][j] = lower[j][i] = Convergence.Quantile(entries, 0.025);
-            upper[i][j] = upper[j][i] = Convergence.Quantile(entries, 0.975);
-            return entries.Mean();
-        });
+        var covariance = Matrices.Symmetric(
+            mean.Length,
+            (i, j) =>
+            {
+                var entries = Array.ConvertAll(draws, draw => draw[i][j] / scales[i] / scales[j]);
+                Array.Sort(entries);
+                lower[i][j] = lower[j][i] = Convergence.Quantile(entries, 0.025);
+                upper[i][j] = upper[j][i] = Convergence.Quantile(entries, 0.975);
+                return entries.Mean();
+            }
+        );
         return new()
         {
             Step = step,

@@ -10,8 +10,8 @@ internal static class SupportedModels
     private const int MostParameters = 500;
 
     private const string Supported =
-        "A posterior takes type ccc, dcc or cdcc, variance garch or extendedGarch, mean constant or zero, any orders and any " +
-        "distribution, on the full likelihood without shrinkage, variance targeting or a marginDistribution.";
+        "A posterior takes type ccc, dcc or cdcc, variance garch or extendedGarch, mean constant or zero, any orders and any "
+        + "distribution, on the full likelihood without shrinkage, variance targeting or a marginDistribution.";
 
     /// <summary>Refuses a model that has no posterior on any data.</summary>
     public static void Check(Model? model)
@@ -42,15 +42,22 @@ internal static class SupportedModels
     {
         Check(model);
         var resolved = ModelResolver.Resolve(
-            (model ?? new()) with { Estimation = EstimationMethod.TwoStep, Likelihood = LikelihoodType.Full, Shrinkage = ShrinkageType.None },
-            data.Assets);
+            (model ?? new()) with
+            {
+                Estimation = EstimationMethod.TwoStep,
+                Likelihood = LikelihoodType.Full,
+                Shrinkage = ShrinkageType.None,
+            },
+            data.Assets
+        );
         if (data.Assets.Count > MostParameters || ParameterCount(resolved, data.Assets) > MostParameters)
         {
             throw DccException.Uncomputable(
                 "tooManyParameters",
-                $"This model on {data.Assets.Count} assets has more than the {MostParameters} parameters that can be sampled. " +
-                "Choose fewer assets with data.select, or a smaller model.",
-                "data.select");
+                $"This model on {data.Assets.Count} assets has more than the {MostParameters} parameters that can be sampled. "
+                    + "Choose fewer assets with data.select, or a smaller model.",
+                "data.select"
+            );
         }
 
         if (Array.FindIndex(data.Columns, column => column.AsSpan().Contains(double.NaN)) is var asset and >= 0)
@@ -58,7 +65,8 @@ internal static class SupportedModels
             throw DccException.Uncomputable(
                 "missingValues",
                 $"'{data.Assets[asset]}' has missing returns, and a posterior needs complete periods. Use data.missing=drop.",
-                "data.missing");
+                "data.missing"
+            );
         }
 
         return resolved;

@@ -6,9 +6,10 @@ namespace DccService.Engine.Comparison;
 internal static class BayesianRanking
 {
     /// <summary>How the posteriors are sampled. Null where the criterion needs none.</summary>
-    public static SamplingPlan? Plan(CompareRequest request) => request.Criterion is Criterion.Dic or Criterion.Waic or Criterion.Looic
-        ? SamplingPlan.Of(request.Chains, request.Warmup, request.Draws, request.TargetAcceptance, request.Seed)
-        : null;
+    public static SamplingPlan? Plan(CompareRequest request) =>
+        request.Criterion is Criterion.Dic or Criterion.Waic or Criterion.Looic
+            ? SamplingPlan.Of(request.Chains, request.Warmup, request.Draws, request.TargetAcceptance, request.Seed)
+            : null;
 
     /// <summary>The default models: each adds one feature, and all have a posterior.</summary>
     public static Model[] Usual(int assets)
@@ -19,7 +20,13 @@ internal static class BayesianRanking
     }
 
     /// <summary>Gives a fitted model its criterion. One that has no posterior keeps its fit, with a warning.</summary>
-    public static ComparedModel Score(ComparedModel entry, ReturnPanel data, CompareRequest request, SamplingPlan plan, RunOptions run)
+    public static ComparedModel Score(
+        ComparedModel entry,
+        ReturnPanel data,
+        CompareRequest request,
+        SamplingPlan plan,
+        RunOptions run
+    )
     {
         if (entry.Fit is null)
         {

@@ -14,22 +14,27 @@ internal static class Candidates
         if (request.Models is { } models && (models.Count is 0 or > MostModels || models.Contains(null!)))
         {
             throw DccException.Malformed(
-                "invalidModels", $"'models' must list from 1 to {MostModels} models, none null. Leave it out for the usual ones.",
-                "models");
+                "invalidModels",
+                $"'models' must list from 1 to {MostModels} models, none null. Leave it out for the usual ones.",
+                "models"
+            );
         }
 
         if (request.MaxOrder is < 1 or > HighestOrder)
         {
             throw DccException.Malformed(
-                "invalidOrder", $"'maxOrder' is {request.MaxOrder}. Give a number of lags from 1 to {HighestOrder}.", "maxOrder");
+                "invalidOrder",
+                $"'maxOrder' is {request.MaxOrder}. Give a number of lags from 1 to {HighestOrder}.",
+                "maxOrder"
+            );
         }
     }
 
     /// <summary>The models asked for keep their places, so that their indices are the request's; other orders follow.</summary>
     public static Model[] Of(CompareRequest request, IReadOnlyList<string> assets)
     {
-        var asked = request.Models
-            ?? (BayesianRanking.Plan(request) is null ? Usual(assets.Count) : BayesianRanking.Usual(assets.Count));
+        var asked =
+            request.Models ?? (BayesianRanking.Plan(request) is null ? Usual(assets.Count) : BayesianRanking.Usual(assets.Count));
         var resolved = asked.Select(model => TryResolve(model, assets)).OfType<Model>().ToList();
         var lags = Enumerable.Range(1, request.MaxOrder ?? 0);
         var otherOrders =
@@ -37,7 +42,10 @@ internal static class Candidates
             where TryResolve(model, assets)?.VarianceOrder is not null
             from arch in lags
             from garch in lags
-            select model with { VarianceOrder = new LagOrder { Arch = arch, Garch = garch } };
+            select model with
+            {
+                VarianceOrder = new LagOrder { Arch = arch, Garch = garch },
+            };
         var all = asked.ToList();
         foreach (var model in otherOrders)
         {
@@ -50,8 +58,10 @@ internal static class Candidates
             if (all.Count > MostModels)
             {
                 throw DccException.TooLarge(
-                    "tooManyModels", $"With 'maxOrder' there are over {MostModels} models. Lower it, or list fewer models.",
-                    "maxOrder");
+                    "tooManyModels",
+                    $"With 'maxOrder' there are over {MostModels} models. Lower it, or list fewer models.",
+                    "maxOrder"
+                );
             }
         }
 
@@ -72,7 +82,9 @@ internal static class Candidates
                 ? $"{Spelling.Of(mean)}{Bracket(model.MeanOrder?.Ar, model.MeanOrder?.Ma)} mean"
                 : null,
             model.MeanMask is null ? null : "masked",
-            model.MarginDistribution is { } margins and not MarginDistributionType.Normal ? $"{Spelling.Of(margins)} margins" : null,
+            model.MarginDistribution is { } margins and not MarginDistributionType.Normal
+                ? $"{Spelling.Of(margins)} margins"
+                : null,
             model.VarianceTargeting == true ? "targeted" : null,
             model.Likelihood == LikelihoodType.Composite ? "composite" : null,
             model.Shrinkage == ShrinkageType.Nonlinear ? "shrunk" : null,
@@ -83,7 +95,8 @@ internal static class Candidates
         return string.Join(' ', parts.OfType<string>());
 
         static string Lags(LagOrder? order) => Bracket(order?.Arch, order?.Garch);
-        static string Bracket(params double?[] values) => values[0] is null ? "" : $"({string.Join(',', values.OfType<double>())})";
+        static string Bracket(params double?[] values) =>
+            values[0] is null ? "" : $"({string.Join(',', values.OfType<double>())})";
     }
 
     /// <summary>Each step adds one feature, so that the likelihood ratios say which ones matter.</summary>

@@ -39,9 +39,16 @@ public static class Comparisons
         }
 
         var each = inSample / models.Length;
-        var ranked = Ranked([.. trials.Select((trial, m) => sampling is null
-            ? trial.Entry
-            : BayesianRanking.Score(trial.Entry, data, request, sampling, run.Stage(m * each, (m + 1) * each)))]);
+        var ranked = Ranked(
+            [
+                .. trials.Select(
+                    (trial, m) =>
+                        sampling is null
+                            ? trial.Entry
+                            : BayesianRanking.Score(trial.Entry, data, request, sampling, run.Stage(m * each, (m + 1) * each))
+                ),
+            ]
+        );
         var answer = new CompareAnswer
         {
             Criterion = request.Criterion ?? Criterion.Bic,
@@ -63,21 +70,29 @@ public static class Comparisons
     }
 
     private static (ComparedModel Entry, DccException? Failure) Try(
-        ReturnPanel data, Model model, CompareRequest request, FitOptions options, RunOptions run)
+        ReturnPanel data,
+        Model model,
+        CompareRequest request,
+        FitOptions options,
+        RunOptions run
+    )
     {
         var entry = new ComparedModel { Name = Candidates.Name(model, data.Assets) };
         try
         {
             var fitted = FittedModel.Estimate(data, model, options, run);
-            return (entry with
-            {
-                Fit = fitted.Fit,
-                Warnings = fitted.Warnings,
-                CriterionValue = Value(request.Criterion ?? Criterion.Bic, fitted.Fit),
-                CorrelationPath =
-                    Includes(request, AnswerPart.Path) && data.Assets.Count > 1 ? MeanCorrelations(fitted, data, run) : null,
-                State = Includes(request, AnswerPart.State) ? fitted.SaveState() : null,
-            }, null);
+            return (
+                entry with
+                {
+                    Fit = fitted.Fit,
+                    Warnings = fitted.Warnings,
+                    CriterionValue = Value(request.Criterion ?? Criterion.Bic, fitted.Fit),
+                    CorrelationPath =
+                        Includes(request, AnswerPart.Path) && data.Assets.Count > 1 ? MeanCorrelations(fitted, data, run) : null,
+                    State = Includes(request, AnswerPart.State) ? fitted.SaveState() : null,
+                },
+                null
+            );
         }
         catch (DccException failure)
         {
@@ -85,18 +100,20 @@ public static class Comparisons
         }
     }
 
-    private static double? Value(Criterion criterion, Fit fit) => criterion switch
-    {
-        Criterion.Aic => fit.Criteria?.Aic,
-        Criterion.HannanQuinn => fit.Criteria?.HannanQuinn,
-        Criterion.Shibata => fit.Criteria?.Shibata,
-        _ => fit.Criteria?.Bic,
-    };
+    private static double? Value(Criterion criterion, Fit fit) =>
+        criterion switch
+        {
+            Criterion.Aic => fit.Criteria?.Aic,
+            Criterion.HannanQuinn => fit.Criteria?.HannanQuinn,
+            Criterion.Shibata => fit.Criteria?.Shibata,
+            _ => fit.Criteria?.Bic,
+        };
 
     /// <summary>Of equal values, the model listed first ranks first.</summary>
     private static ComparedModel[] Ranked(ComparedModel[] entries)
     {
-        var order = Enumerable.Range(0, entries.Length)
+        var order = Enumerable
+            .Range(0, entries.Length)
             .Where(m => entries[m].CriterionValue is not null)
             .OrderBy(m => entries[m].CriterionValue)
             .ToList();
@@ -119,17 +136,33 @@ public static class Comparisons
         return path;
     }
 
-    private static IEnumerable<Warning> Doubts(ComparedModel[] entries) => entries.Select((entry, m) => entry switch
-    {
-        { Error: { } error } => new Warning("modelFailed", $"models[{m}], {entry.Name}, could not be fitted. {error}"),
-        { Rank: null } =>
-            new Warning("modelUnranked", $"models[{m}], {entry.Name}, has no value of the criterion. Its warnings say why."),
-        { Fit.Converged: false } =>
-            new Warning("notConverged", $"The fit of models[{m}], {entry.Name}, did not converge, so it may rank too low."),
-        _ when entry.Warnings.Any(MixingWarnings.CastsDoubt) => new Warning(
-            "poorMixing", $"The posterior of models[{m}], {entry.Name}, was sampled poorly, so its rank is doubtful. See its warnings."),
-        _ => null,
-    }).OfType<Warning>();
+    private static IEnumerable<Warning> Doubts(ComparedModel[] entries) =>
+        entries
+            .Select(
+                (entry, m) =>
+                    entry switch
+                    {
+                        { Error: { } error } => new Warning(
+                            "modelFailed",
+                            $"models[{m}], {entry.Name}, could not be fitted. {error}"
+                        ),
+                        { Rank: null } => new Warning(
+                            "modelUnranked",
+                            $"models[{m}], {entry.Name}, has no value of the criterion. Its warnings say why."
+                        ),
+                        { Fit.Converged: false } => new Warning(
+                            "notConverged",
+                            $"The fit of models[{m}], {entry.Name}, did not converge, so it may rank too low."
+                        ),
+                        _ when entry.Warnings.Any(MixingWarnings.CastsDoubt) => new Warning(
+                            "poorMixing",
+                            $"The posterior of models[{m}], {entry.Name}, was sampled poorly, so its rank is doubtful. See its "
+                                + "warnings."
+                        ),
+                        _ => null,
+                    }
+            )
+            .OfType<Warning>();
 
     private static bool Includes(CompareRequest request, AnswerPart part) => request.Include?.Contains(part) == true;
 }

@@ -11,7 +11,9 @@ internal static class LossTests
     // Two routes to the same model agree only to the optimiser's precision, and that residue can look significant.
     private const double SameLoss = 1e-4;
 
-    /// <summary>The periods over which a loss difference is taken to be serially dependent: the cube root of their number.</summary>
+    /// <summary>
+    /// The periods over which a loss difference is taken to be serially dependent: the cube root of their number.
+    /// </summary>
     public static int Memory(int periods) => (int)Math.Ceiling(Math.Cbrt(periods));
 
     public static bool AreSame(double[] first, double[] second) =>
@@ -28,8 +30,9 @@ internal static class LossTests
         double[] differences = [.. first.Zip(second, (one, other) => one - other)];
         var demeaned = Series.Demeaned(differences);
         var memory = Memory(differences.Length);
-        var varianceOfSum = Series.LaggedProducts(demeaned, 0) +
-            Enumerable.Range(1, memory - 1).Sum(lag => 2 * (1 - ((double)lag / memory)) * Series.LaggedProducts(demeaned, lag));
+        var varianceOfSum =
+            Series.LaggedProducts(demeaned, 0)
+            + Enumerable.Range(1, memory - 1).Sum(lag => 2 * (1 - ((double)lag / memory)) * Series.LaggedProducts(demeaned, lag));
         return AreSame(first, second) || !(varianceOfSum > 0)
             ? TestResults.Undefined("The two models make the same forecasts.")
             : TestResults.TwoSidedNormal(differences.Sum() / Math.Sqrt(varianceOfSum));

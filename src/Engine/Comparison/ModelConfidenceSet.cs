@@ -32,35 +32,43 @@ internal static class ModelConfidenceSet
         return Array.ConvertAll(twins, twin => pValues[twin]);
     }
 
-    /// <summary>[model][replication]: the mean loss of a resample minus that of the sample. All models share the blocks.</summary>
-    private static double[][] ResampledErrors(double[][] losses, long seed, RunOptions run) => run.Map(losses.Length, model =>
-    {
-        var demeaned = Series.Demeaned(losses[model]);
-        var (periods, length) = (demeaned.Length, LossTests.Memory(demeaned.Length));
-        var cumulative = new double[periods + length + 1];
-        for (var t = 0; t < periods + length; t++)
-        {
-            cumulative[t + 1] = cumulative[t] + demeaned[t % periods];
-        }
-
-        var random = new RandomSource(seed);
-        var errors = new double[Replications];
-        foreach (ref var error in errors.AsSpan())
-        {
-            for (var left = periods; left > 0; left -= length)
+    /// <summary>
+    /// [model][replication]: the mean loss of a resample minus that of the sample. All models share the blocks.
+    /// </summary>
+    private static double[][] ResampledErrors(double[][] losses, long seed, RunOptions run) =>
+        run.Map(
+            losses.Length,
+            model =>
             {
-                var start = random.Index(periods);
-                error += (cumulative[start + Math.Min(length, left)] - cumulative[start]) / periods;
-            }
-        }
+                var demeaned = Series.Demeaned(losses[model]);
+                var (periods, length) = (demeaned.Length, LossTests.Memory(demeaned.Length));
+                var cumulative = new double[periods + length + 1];
+                for (var t = 0; t < periods + length; t++)
+                {
+                    cumulative[t + 1] = cumulative[t] + demeaned[t % periods];
+                }
 
-        return errors;
-    });
+                var random = new RandomSource(seed);
+                var errors = new double[Replications];
+                foreach (ref var error in errors.AsSpan())
+                {
+                    for (var left = periods; left > 0; left -= length)
+                    {
+                        var start = random.Index(periods);
+                        error += (cumulative[start + Math.Min(length, left)] - cumulative[start]) / periods;
+                    }
+                }
+
+                return errors;
+            }
+        );
 
     private sealed class Contest(double[] means, double[][] errors)
     {
         private readonly double[][] _standardErrors = Matrices.Symmetric(
-            means.Length, (i, j) => Math.Sqrt(errors[i].Zip(errors[j], (one, other) => (one - other) * (one - other)).Average()));
+            means.Length,
+            (i, j) => Math.Sqrt(errors[i].Zip(errors[j], (one, other) => (one - other) * (one - other)).Average())
+        );
 
         public (int Worst, double PValue) Round(List<int> models)
         {

@@ -12,12 +12,18 @@ internal static class OutOfSample
         var entries = answer.Models.ToArray();
         int[] fitted = [.. Enumerable.Range(0, entries.Length).Where(m => entries[m].Fit is not null)];
         var scores = fitted.ToDictionary(m => m, _ => new ScoreSeries(schedule));
-        var walkers =
-            Array.ConvertAll(fitted, m => new RollingModel(schedule, entries[m].Fit!.Model, new FitOptions(), scores[m].Record));
+        var walkers = Array.ConvertAll(
+            fitted,
+            m => new RollingModel(schedule, entries[m].Fit!.Model, new FitOptions(), scores[m].Record)
+        );
         RollingModel.Walk(schedule, walkers, run);
         foreach (var (m, walker) in fitted.Zip(walkers))
         {
-            entries[m] = entries[m] with { Scores = scores[m].Summary(), Warnings = [.. entries[m].Warnings, .. walker.Warnings()] };
+            entries[m] = entries[m] with
+            {
+                Scores = scores[m].Summary(),
+                Warnings = [.. entries[m].Warnings, .. walker.Warnings()],
+            };
         }
 
         int[] rivals = [.. fitted.Where(m => entries[m].Scores!.Qlike is not null)];
@@ -56,21 +62,25 @@ internal static class OutOfSample
         foreach (var (m, entry) in entries.Index().Where(model => model.Item.Scores is { Qlike: null }))
         {
             yield return new Warning(
-                "modelUnscored", $"models[{m}], {entry.Name}, is left out of the out-of-sample tests. {entry.Scores!.Reason}");
+                "modelUnscored",
+                $"models[{m}], {entry.Name}, is left out of the out-of-sample tests. {entry.Scores!.Reason}"
+            );
         }
 
         if (shared < LossTests.LeastPeriods)
         {
             yield return new Warning(
                 "tooFewPeriods",
-                $"The out-of-sample tests need {LossTests.LeastPeriods} periods that all models forecast; there are {shared}. " +
-                "Shorten backtest.window.");
+                $"The out-of-sample tests need {LossTests.LeastPeriods} periods that all models forecast; there are {shared}. "
+                    + "Shorten backtest.window."
+            );
         }
         else if (shared < periods)
         {
             yield return new Warning(
                 "periodsSkipped",
-                $"The out-of-sample tests use the {shared} of {periods} periods that have returns and every model's forecast.");
+                $"The out-of-sample tests use the {shared} of {periods} periods that have returns and every model's forecast."
+            );
         }
     }
 }

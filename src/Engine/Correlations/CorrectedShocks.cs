@@ -13,8 +13,10 @@ internal sealed class CorrectedShocks(ShockSeries shocks, int arch, Workspace wo
 {
     private readonly Striped[] _diagonals = workspace.Many(shocks.Values.Length);
     private readonly Striped[] _feedback = workspace.Many(arch);
-    private readonly Striped _drive = workspace.New(), _lambda = workspace.New();
-    private readonly double[] _meanSquares = new double[shocks.Values.Length], _byMeanSquares = new double[shocks.Values.Length];
+    private readonly Striped _drive = workspace.New();
+    private readonly Striped _lambda = workspace.New();
+    private readonly double[] _meanSquares = new double[shocks.Values.Length];
+    private readonly double[] _byMeanSquares = new double[shocks.Values.Length];
 
     public Striped[] Values { get; } = workspace.Many(shocks.Values.Length);
 

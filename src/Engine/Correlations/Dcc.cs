@@ -33,22 +33,35 @@ internal class Dcc(int arch, int garch, bool asymmetric = false, bool corrected 
     public override int ConstraintCount => Parameters.Count > 0 ? 1 : 0;
 
     public override IEnumerable<MatrixModel> Nested =>
-        from order in new (int Arch, int Garch, bool Asymmetric)[] { (Arch - 1, Garch, IsAsymmetric), (Arch, Garch - 1, IsAsymmetric), (Arch, Garch, false) }
+        from order in new (int Arch, int Garch, bool Asymmetric)[]
+        {
+            (Arch - 1, Garch, IsAsymmetric),
+            (Arch, Garch - 1, IsAsymmetric),
+            (Arch, Garch, false),
+        }
         where order.Arch >= 1 && order.Garch >= Math.Min(Garch, 1) && order != (Arch, Garch, IsAsymmetric)
         select new Dcc(order.Arch, order.Garch, order.Asymmetric, IsCorrected);
 
     /// <summary>The weights of the recursion: the as, bs and gs.</summary>
     public virtual ReadOnlySpan<double> Weights(ReadOnlySpan<double> theta) => theta[..Parameters.Count];
 
-    public override double? Persistence(ReadOnlySpan<double> theta, Targets targets) => Parameters.Count == 0
-        ? null
-        : TensorPrimitives.Sum(theta[..(Arch + Garch)]) +
-            (IsAsymmetric ? targets.AsymmetryWeight * TensorPrimitives.Sum(theta.Slice(Arch + Garch, Arch)) : 0);
+    public override double? Persistence(ReadOnlySpan<double> theta, Targets targets) =>
+        Parameters.Count == 0
+            ? null
+            : TensorPrimitives.Sum(theta[..(Arch + Garch)])
+                + (IsAsymmetric ? targets.AsymmetryWeight * TensorPrimitives.Sum(theta.Slice(Arch + Garch, Arch)) : 0);
 
     public override void Constraints(ReadOnlySpan<double> theta, Targets targets, Span<double> slack) =>
         slack[..ConstraintCount].Fill(Parameter.MaxPersistence - (Persistence(theta, targets) ?? 0));
 
-    public override double[] Start(double a, double b) => [.. Parameters.Select(p => p.Name == "a1" ? a : p.Name == "b1" ? b : 0)];
+    public override double[] Start(double a, double b) =>
+        [
+            .. Parameters.Select(p =>
+                p.Name == "a1" ? a
+                : p.Name == "b1" ? b
+                : 0
+            ),
+        ];
 
     public override IEnumerable<double[]> StartsFrom(MatrixModel nested, double[] theta)
     {
@@ -56,9 +69,11 @@ internal class Dcc(int arch, int garch, bool asymmetric = false, bool corrected 
         return [start, .. Parameter.OnLastLag(start, 0, Arch), .. Parameter.OnLastLag(start, Arch, Garch)];
     }
 
-    public override MatrixKernel Kernel(ShockSeries shocks, Targets? targets, Workspace workspace) => new DccKernel(this, shocks, targets, workspace);
+    public override MatrixKernel Kernel(ShockSeries shocks, Targets? targets, Workspace workspace) =>
+        new DccKernel(this, shocks, targets, workspace);
 
-    public override MatrixEquation Equation(double[] theta, Targets targets) => new DccEquation(this, Weights(theta).ToArray(), targets);
+    public override MatrixEquation Equation(double[] theta, Targets targets) =>
+        new DccEquation(this, Weights(theta).ToArray(), targets);
 
     public override string ToString() => $"DCC({Arch}, {Garch}){(IsAsymmetric ? ", asymmetric" : "")}";
 }
@@ -79,7 +94,8 @@ internal sealed class DccEquation : MatrixEquation
             _lags[k] = (
                 k < model.Arch ? weights[k] : 0,
                 k < model.Garch ? weights[model.Arch + k] : 0,
-                k < model.Arch && model.IsAsymmetric ? weights[model.Arch + model.Garch + k] : 0);
+                k < model.Arch && model.IsAsymmetric ? weights[model.Arch + model.Garch + k] : 0
+            );
         }
 
         _intercept = Packed.From(targets.Moment);

@@ -11,8 +11,10 @@ internal sealed class DccKernel : MatrixKernel
     private readonly int _periods;
     private readonly double[] _weights;
     private readonly CorrectedShocks? _corrected;
-    private readonly Striped[] _drivers, _losses;
-    private readonly Striped[]? _byDrivers, _byLosses;
+    private readonly Striped[] _drivers;
+    private readonly Striped[] _losses;
+    private readonly Striped[]? _byDrivers;
+    private readonly Striped[]? _byLosses;
 
     public DccKernel(Dcc model, ShockSeries shocks, Targets? targets, Workspace workspace)
         : base(shocks)
@@ -71,7 +73,8 @@ internal sealed class DccKernel : MatrixKernel
         var perSum = _targets is null ? 1.0 / _periods : 0;
         if (_byDrivers is not null)
         {
-            var byMoment = _targets is null && _corrected is not null ? _corrected.ChainThroughScaling(i, j, target, byTarget) : byTarget;
+            var byMoment =
+                _targets is null && _corrected is not null ? _corrected.ChainThroughScaling(i, j, target, byTarget) : byTarget;
             term.ChainToSeries(lambda, byMoment * perSum, _byDrivers[i], _byDrivers[j]);
         }
 
@@ -95,9 +98,16 @@ internal sealed class DccKernel : MatrixKernel
     }
 
     /// <summary>Entry (i, j) of Q̄ at the parameters of the last <see cref="Prepare"/>.</summary>
-    public double Target(int i, int j) => _targets?.Moment[i][j] ?? (_drivers[i].Dot(_drivers[j]) / _periods * (_corrected?.Scaling(i, j) ?? 1));
+    public double Target(int i, int j) =>
+        _targets?.Moment[i][j] ?? (_drivers[i].Dot(_drivers[j]) / _periods * (_corrected?.Scaling(i, j) ?? 1));
 
-    private ProductTerm LossTerm(int i, int j) => _model.IsAsymmetric
-        ? new(_losses[i], _losses[j], _weights.AsSpan(_model.Arch + _model.Garch), _targets?.Negative![i][j] ?? (_losses[i].Dot(_losses[j]) / _periods))
-        : default;
+    private ProductTerm LossTerm(int i, int j) =>
+        _model.IsAsymmetric
+            ? new(
+                _losses[i],
+                _losses[j],
+                _weights.AsSpan(_model.Arch + _model.Garch),
+                _targets?.Negative![i][j] ?? (_losses[i].Dot(_losses[j]) / _periods)
+            )
+            : default;
 }

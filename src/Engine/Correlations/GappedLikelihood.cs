@@ -18,7 +18,9 @@ internal sealed class GappedLikelihood : ILikelihood
     public GappedLikelihood(MatrixProblem problem, double[][] shocks, ShockSeries striped, Workspace workspace, RunOptions run)
     {
         (_problem, _shocks, _run) = (problem, shocks, run.Quiet());
-        var groups = problem.Groups.ToLookup(first => shocks[first..(first + problem.GroupSize)].Any(series => series.Contains(double.NaN)));
+        var groups = problem.Groups.ToLookup(first =>
+            shocks[first..(first + problem.GroupSize)].Any(series => series.Contains(double.NaN))
+        );
         _gapped = [.. groups[true]];
         _complete = groups[false].Any() ? new MatrixLikelihood(problem, striped, workspace, run, [.. groups[false]]) : null;
         Parameters = problem.Parameters;
@@ -71,7 +73,8 @@ internal sealed class GappedLikelihood : ILikelihood
             }
 
             equation.Condition(state, row, gap, scratch);
-            var log = gap.Observed == 0 ? 0 : density.In(gap.Observed).LogDensity(LaneMath.All(gap.SquaredNorm), default).ToScalar();
+            var log =
+                gap.Observed == 0 ? 0 : density.In(gap.Observed).LogDensity(LaneMath.All(gap.SquaredNorm), default).ToScalar();
             terms[t] = log - gap.HalfLogDeterminant is < double.PositiveInfinity and var term ? term : double.NaN;
             equation.Update(state, gap, scratch);
         }

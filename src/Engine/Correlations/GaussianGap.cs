@@ -13,7 +13,9 @@ internal sealed class GaussianGap(int size)
 {
     private readonly int[] _order = new int[size];
     private readonly double[] _factor = new double[Packed.Length(size)];
-    private readonly double[] _reciprocals = new double[size], _z = new double[size], _lossScales = new double[size];
+    private readonly double[] _reciprocals = new double[size];
+    private readonly double[] _z = new double[size];
+    private readonly double[] _lossScales = new double[size];
 
     /// <summary>The covariance of the whole vector, to be set before <see cref="Factor"/>.</summary>
     public double[] Covariance { get; } = new double[Packed.Length(size)];
@@ -90,9 +92,11 @@ internal sealed class GaussianGap(int size)
             if (deviation > 0)
             {
                 var t = mean / deviation;
-                var (below, density) = (SpecialFunctions.Erfc(t / Math.Sqrt(2)) / 2, Math.Exp(-t * t / 2) / Math.Sqrt(2 * Math.PI));
+                var below = SpecialFunctions.Erfc(t / Math.Sqrt(2)) / 2;
+                var density = Math.Exp(-t * t / 2) / Math.Sqrt(2 * Math.PI);
                 var loss = (t * below) - density;
-                (Losses[_order[k]], _lossScales[k]) = (loss * deviation, Math.Sqrt(Math.Max(0, below + (t * loss) - (loss * loss))));
+                Losses[_order[k]] = loss * deviation;
+                _lossScales[k] = Math.Sqrt(Math.Max(0, below + (t * loss) - (loss * loss)));
             }
         }
     }

@@ -17,30 +17,57 @@ internal sealed class MatrixDensity
 
     private const int EntriesAhead = 32;
 
-    private readonly int _size, _batch;
+    private readonly int _size;
+    private readonly int _batch;
     private readonly bool _isCorrelation;
     private readonly ShockSeries _shocks;
     private readonly LaneCholesky _matrix;
     private readonly PairDensity? _pair;
 
     // Per asset and member of the batch.
-    private readonly Striped _roots, _inverseRoots, _z, _solved, _slant, _slantImage, _tilted;
+    private readonly Striped _roots;
+    private readonly Striped _inverseRoots;
+    private readonly Striped _z;
+    private readonly Striped _solved;
+    private readonly Striped _slant;
+    private readonly Striped _slantImage;
+    private readonly Striped _tilted;
 
     // Per member of the batch.
-    private readonly Striped _logDeterminants, _norms, _projections, _byNorms, _byProjections, _values;
-    private readonly Striped _byShape, _shapeTotals;
+    private readonly Striped _logDeterminants;
+    private readonly Striped _norms;
+    private readonly Striped _projections;
+    private readonly Striped _byNorms;
+    private readonly Striped _byProjections;
+    private readonly Striped _values;
+    private readonly Striped _byShape;
+    private readonly Striped _shapeTotals;
 
     public MatrixDensity(int size, int shapeCount, bool isCorrelation, ShockSeries shocks, Workspace workspace)
     {
         // As many steps as keep the factor and its inverse in the first-level cache.
-        _batch = size <= 2 ? 16 : size <= 4 ? 8 : size <= Tape.LargestInPlace ? 4 : 1;
+        _batch =
+            size <= 2 ? 16
+            : size <= 4 ? 8
+            : size <= Tape.LargestInPlace ? 4
+            : 1;
         (_size, _isCorrelation, _shocks) = (size, isCorrelation, shocks);
         _pair = size == 2 && isCorrelation ? new PairDensity(_batch, shocks, workspace) : null;
         _matrix = new LaneCholesky(size, _batch, workspace.New, withInverse: true);
         Striped PerAsset() => workspace.New(size * _batch);
         Striped PerMember() => workspace.New(_batch);
-        (_roots, _inverseRoots, _z, _solved, _slant, _slantImage) = (PerAsset(), PerAsset(), PerAsset(), PerAsset(), PerAsset(), PerAsset());
-        (_logDeterminants, _norms, _projections, _byNorms, _byProjections, _values) = (PerMember(), PerMember(), PerMember(), PerMember(), PerMember(), PerMember());
+        _roots = PerAsset();
+        _inverseRoots = PerAsset();
+        _z = PerAsset();
+        _solved = PerAsset();
+        _slant = PerAsset();
+        _slantImage = PerAsset();
+        _logDeterminants = PerMember();
+        _norms = PerMember();
+        _projections = PerMember();
+        _byNorms = PerMember();
+        _byProjections = PerMember();
+        _values = PerMember();
         (_byShape, _shapeTotals) = (workspace.New(shapeCount), workspace.New(shapeCount));
         _tilted = shapeCount > size ? workspace.New(size * size) : default;
     }
@@ -133,7 +160,11 @@ internal sealed class MatrixDensity
     [MethodImpl(HotLoop)]
     private void SumLogPivots()
     {
-        var (lower, inverseRoots, logs, batch, diagonalStep) = (_matrix.Lower, _inverseRoots, _logDeterminants, _batch, _matrix.At(1, 1));
+        var lower = _matrix.Lower;
+        var inverseRoots = _inverseRoots;
+        var logs = _logDeterminants;
+        var batch = _batch;
+        var diagonalStep = _matrix.At(1, 1);
         for (var from = 0; from < _size; from += PivotsPerLog)
         {
             for (int b = 0, end = Math.Min(from + PivotsPerLog, _size); b < batch; b++)
@@ -169,7 +200,8 @@ internal sealed class MatrixDensity
         var (z, slant, batch) = (_z, _slant, _batch);
         for (var b = 0; b < batch; b++)
         {
-            Lanes norm = default, projection = default;
+            Lanes norm = default,
+                projection = default;
             for (var k = b; k < z.Length; k += batch)
             {
                 (norm, projection) = (Fma(z[k], z[k], norm), isSkewed ? Fma(z[k], slant[k], projection) : projection);
@@ -182,11 +214,15 @@ internal sealed class MatrixDensity
     [MethodImpl(HotLoop)]
     private void AddDensities(Distribution distribution, int s, int count, DensityOutput output)
     {
-        var (observed, normal, firstSlant) = (_shocks.Observed, distribution as Normal, _byShape.Length - distribution.Slant.Length);
+        var observed = _shocks.Observed;
+        var normal = distribution as Normal;
+        var firstSlant = _byShape.Length - distribution.Slant.Length;
         for (var b = 0; b < count; b++)
         {
-            var log = normal is not null ? normal.LogDensity(_norms[b], default, out _byNorms[b], out _, [])
-                : output.ByShape ? distribution.LogDensity(_norms[b], _projections[b], out _byNorms[b], out _byProjections[b], _byShape.Span)
+            var log =
+                normal is not null ? normal.LogDensity(_norms[b], default, out _byNorms[b], out _, [])
+                : output.ByShape
+                    ? distribution.LogDensity(_norms[b], _projections[b], out _byNorms[b], out _byProjections[b], _byShape.Span)
                 : distribution.LogDensity(_norms[b], _projections[b]);
             var weight = observed[s + b];
             var value = (log - _logDeterminants[b]) * weight;
@@ -198,7 +234,8 @@ internal sealed class MatrixDensity
 
             for (var k = 0; k < _byShape.Length && output.ByShape; k++)
             {
-                var slope = k < firstSlant ? _byShape[k] : Fma(_byProjections[b], _z[((k - firstSlant) * _batch) + b], _byShape[k]);
+                var slope =
+                    k < firstSlant ? _byShape[k] : Fma(_byProjections[b], _z[((k - firstSlant) * _batch) + b], _byShape[k]);
                 _shapeTotals[k] = Fma(weight, slope, _shapeTotals[k]);
             }
         }
@@ -244,7 +281,9 @@ internal sealed class MatrixDensity
             {
                 var pull = (byNorms[b] + byNorms[b]) * v[k];
                 var byOwnShock = (isSkewed ? Fma(_byProjections[b], _slantImage[k], pull) : pull) * _roots[k];
-                var throughRoot = _isCorrelation ? Fma(byOwnShock, shock[s + b], Lanes.One) * (_inverseRoots[k] * _inverseRoots[k]) : Lanes.Zero;
+                var throughRoot = _isCorrelation
+                    ? Fma(byOwnShock, shock[s + b], Lanes.One) * (_inverseRoots[k] * _inverseRoots[k])
+                    : Lanes.Zero;
                 byEntries[to + b] = (throughRoot - Fma(pull, v[k], inverse[at + b])) * (observed[s + b] * 0.5);
                 if (byShock.Exists)
                 {
@@ -254,7 +293,9 @@ internal sealed class MatrixDensity
         }
     }
 
-    /// <summary>ς′z depends on L itself: its derivative by Q is −U Φ(ς z′) U′, where Φ keeps the lower triangle and half the diagonal.</summary>
+    /// <summary>
+    /// ς′z depends on L itself: its derivative by Q is −U Φ(ς z′) U′, where Φ keeps the lower triangle and half the diagonal.
+    /// </summary>
     [MethodImpl(HotLoop)]
     private void AddSlantTerm(Tape tape, int to, int b, Lanes byProjection)
     {
@@ -274,7 +315,8 @@ internal sealed class MatrixDensity
         {
             for (var j = 0; j <= i; j++, to += tape.Stride)
             {
-                Lanes one = default, other = default;
+                Lanes one = default,
+                    other = default;
                 for (var k = i; k < size; k++)
                 {
                     one = Fma(upper[_matrix.At(i, k) + b], tilted[(j * size) + k], one);

@@ -20,6 +20,8 @@ internal abstract class MatrixDynamics(int size)
     /// <summary>Takes in a period, overwriting its shocks. NaN is missing, and then every lane must be the same.</summary>
     public abstract void Update(Span<Lanes> state, Span<Lanes> shocks, Span<Lanes> scratch);
 
-    /// <summary>The matrix of each of the next periods. <paramref name="byQ"/> forecasts Q and then scales it, in place of R.</summary>
+    /// <summary>
+    /// The matrix of each of the next periods. <paramref name="byQ"/> forecasts Q and then scales it, in place of R.
+    /// </summary>
     public abstract IEnumerable<double[][]> Forecast(Lanes[] state, int horizon, bool byQ, RunOptions run);
 }

@@ -38,7 +38,8 @@ internal abstract class MatrixEquation(MatrixModel model, Targets targets, int l
         return state;
     }
 
-    public override Lanes Diagonal(ReadOnlySpan<Lanes> state, int asset) => IsCorrelation ? Lanes.One : state[Packed.Index(asset, asset)];
+    public override Lanes Diagonal(ReadOnlySpan<Lanes> state, int asset) =>
+        IsCorrelation ? Lanes.One : state[Packed.Index(asset, asset)];
 
     [MethodImpl(HotLoop)]
     public override void Matrix(ReadOnlySpan<Lanes> state, Span<Lanes> scales, Span<Lanes> packed)
@@ -151,7 +152,8 @@ internal abstract class MatrixEquation(MatrixModel model, Targets targets, int l
     /// <summary>Moves the state on by a period whose matrix is its first entry.</summary>
     protected abstract void Push(Span<Lanes> coming, ReadOnlySpan<Lanes> products, ReadOnlySpan<Lanes> negativeProducts);
 
-    private double[][] Reported(Lanes[] state) => IsCorrelation ? Matrices.Correlation(Packed.ToMatrix(state, Size)) : Packed.ToMatrix(state, Size);
+    private double[][] Reported(Lanes[] state) =>
+        IsCorrelation ? Matrices.Correlation(Packed.ToMatrix(state, Size)) : Packed.ToMatrix(state, Size);
 
     private Lanes[] AtTargets()
     {
@@ -172,7 +174,9 @@ internal abstract class MatrixEquation(MatrixModel model, Targets targets, int l
         {
             for (var j = 0; j <= i; j++, p++)
             {
-                var scale = IsCorrected ? Math.Sqrt(state[Packed.Index(i, i)].ToScalar() * state[Packed.Index(j, j)].ToScalar()) : 1;
+                var scale = IsCorrected
+                    ? Math.Sqrt(state[Packed.Index(i, i)].ToScalar() * state[Packed.Index(j, j)].ToScalar())
+                    : 1;
                 products[p] = All(((means[i] * means[j]) + unexplained[p]) * scale);
             }
         }

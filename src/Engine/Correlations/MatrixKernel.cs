@@ -13,7 +13,9 @@ internal abstract class MatrixKernel(ShockSeries shocks)
 {
     public ShockSeries Shocks { get; } = shocks;
 
-    /// <summary>Whether <see cref="Backward"/> writes to nothing but its arguments, so that entries can run in parallel.</summary>
+    /// <summary>
+    /// Whether <see cref="Backward"/> writes to nothing but its arguments, so that entries can run in parallel.
+    /// </summary>
     public virtual bool EntriesAreIndependent => Shocks.ByValues is null;
 
     /// <summary>Starts an evaluation.</summary>
@@ -26,7 +28,5 @@ internal abstract class MatrixKernel(ShockSeries shocks)
     public abstract void Backward(int i, int j, Striped entry, Striped byEntry, Striped scratch, Span<double> gradient);
 
     /// <summary>Adds what is left of the gradient once every entry has been through <see cref="Backward"/>.</summary>
-    public virtual void Finish(Span<double> gradient)
-    {
-    }
+    public virtual void Finish(Span<double> gradient) { }
 }

@@ -20,14 +20,18 @@ internal sealed class MatrixLikelihood : ILikelihood
     private readonly Workspace _workspace;
     private readonly RunOptions _run;
     private readonly int[] _groups;
-    private readonly int _modelCount, _entries;
+    private readonly int _modelCount;
+    private readonly int _entries;
     private readonly Tape? _sharedTape;
     private readonly ConcurrentStack<Worker> _idle = new();
     private readonly Worker _own;
     private readonly Striped _perPeriod;
     private readonly double[] _values;
     private readonly double[][] _gradients;
-    private readonly Action<int, Worker> _fill, _score, _unwind, _wholeGroups;
+    private readonly Action<int, Worker> _fill,
+        _score,
+        _unwind,
+        _wholeGroups;
     private Distribution? _distribution;
     private DensityOutput _output;
 
@@ -35,7 +39,9 @@ internal sealed class MatrixLikelihood : ILikelihood
     public MatrixLikelihood(MatrixProblem problem, ShockSeries shocks, Workspace workspace, RunOptions run, int[]? groups = null)
     {
         (_problem, _family, _workspace, _run) = (problem, problem.Family(), workspace, run.Quiet());
-        (_groups, _modelCount, _entries) = (groups ?? [.. problem.Groups], problem.Model.Parameters.Count, Packed.Length(problem.GroupSize));
+        _groups = groups ?? [.. problem.Groups];
+        _modelCount = problem.Model.Parameters.Count;
+        _entries = Packed.Length(problem.GroupSize);
         Parameters = problem.Parameters;
         Kernel = problem.Model.Kernel(shocks, problem.TargetsFollowShocks ? null : problem.Targets, workspace);
         _sharedTape = _groups.Length == 1 ? NewTape() : null;
@@ -79,7 +85,9 @@ internal sealed class MatrixLikelihood : ILikelihood
         return value;
     }
 
-    /// <summary>The log-likelihood with its derivative by ε, which is added to the shocks' own series, and by any parameters.</summary>
+    /// <summary>
+    /// The log-likelihood with its derivative by ε, which is added to the shocks' own series, and by any parameters.
+    /// </summary>
     public double EvaluateWithShocks(ReadOnlySpan<double> theta, Span<double> gradient)
     {
         // A model without parameters has an empty gradient, which would ask for the value alone.
@@ -110,7 +118,11 @@ internal sealed class MatrixLikelihood : ILikelihood
             Pieces(_wholeGroups, independent && !output.PerPeriod.Exists);
         }
 
-        for (var start = 0; _sharedTape is not null && start < _workspace.Steps && !_values.Contains(double.NaN); start += _sharedTape.Window)
+        for (
+            var start = 0;
+            _sharedTape is not null && start < _workspace.Steps && !_values.Contains(double.NaN);
+            start += _sharedTape.Window
+        )
         {
             _sharedTape.Start = start;
             Pieces(_fill, parallel: true);
@@ -142,7 +154,9 @@ internal sealed class MatrixLikelihood : ILikelihood
         _values[piece] += worker.Density.Sum(tape, steps, _distribution!, _gradients[piece].AsSpan(_modelCount), _output);
 
     private Range Share(int piece, int from, int to) =>
-        (from + (int)((long)(to - from) * piece / _values.Length))..(from + (int)((long)(to - from) * (piece + 1) / _values.Length));
+        (from + (int)((long)(to - from) * piece / _values.Length))..(
+            from + (int)((long)(to - from) * (piece + 1) / _values.Length)
+        );
 
     private void Pieces(Action<int, Worker> stage, bool parallel)
     {
@@ -159,20 +173,31 @@ internal sealed class MatrixLikelihood : ILikelihood
         }
     }
 
-    private void InParallel(Action<int, Worker> stage) => _run.For(_values.Length, piece =>
-    {
-        var worker = _idle.TryPop(out var idle) ? idle : NewWorker();
-        stage(piece, worker);
-        _idle.Push(worker);
-    });
+    private void InParallel(Action<int, Worker> stage) =>
+        _run.For(
+            _values.Length,
+            piece =>
+            {
+                var worker = _idle.TryPop(out var idle) ? idle : NewWorker();
+                stage(piece, worker);
+                _idle.Push(worker);
+            }
+        );
 
-    private Tape NewTape() => new(Kernel, _problem.GroupSize, _problem.Model.IsConstant && Kernel.Shocks.ByValues is null, _workspace);
+    private Tape NewTape() =>
+        new(Kernel, _problem.GroupSize, _problem.Model.IsConstant && Kernel.Shocks.ByValues is null, _workspace);
 
     private Worker NewWorker()
     {
         lock (_idle)
         {
-            var density = new MatrixDensity(_problem.GroupSize, _family.Parameters.Count, _problem.Model.IsCorrelation, Kernel.Shocks, _workspace);
+            var density = new MatrixDensity(
+                _problem.GroupSize,
+                _family.Parameters.Count,
+                _problem.Model.IsCorrelation,
+                Kernel.Shocks,
+                _workspace
+            );
             return new Worker(density, _workspace.Many(3), _groups.Length == 1 ? null : NewTape());
         }
     }

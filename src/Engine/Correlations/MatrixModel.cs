@@ -58,7 +58,9 @@ internal abstract class MatrixModel
     /// <summary>How much of a shock is left one period later, where one number says so.</summary>
     public virtual double? Persistence(ReadOnlySpan<double> theta, Targets targets) => null;
 
-    /// <summary>Each parameter for the residuals in their own units, over its value for ε, given their standard deviations.</summary>
+    /// <summary>
+    /// Each parameter for the residuals in their own units, over its value for ε, given their standard deviations.
+    /// </summary>
     public virtual double Unit(int parameter, ReadOnlySpan<double> deviations) => 1;
 
     /// <summary>The recursion over the whole sample. Without targets it takes them from the shocks at each evaluation.</summary>

@@ -3,17 +3,25 @@ using DccService.Engine.Numerics;
 
 namespace DccService.Engine.Correlations;
 
-/// <summary>What step two estimates: a matrix model and the shape of a distribution. The matrix's parameters come first.</summary>
+/// <summary>
+/// What step two estimates: a matrix model and the shape of a distribution. The matrix's parameters come first.
+/// </summary>
 /// <param name="Model">The recursion.</param>
 /// <param name="Distribution">That of z.</param>
 /// <param name="Targets">What the recursion reverts to.</param>
 /// <param name="IsComposite">Whether the likelihood is the sum over neighbouring pairs, in place of the full one.</param>
 /// <param name="Fixed">The parameters that are held, by name. Names that the model lacks are passed over.</param>
 internal sealed record MatrixProblem(
-    MatrixModel Model, DistributionType Distribution, Targets Targets, bool IsComposite, IReadOnlyDictionary<string, double> Fixed)
-    : IParameterSpace
+    MatrixModel Model,
+    DistributionType Distribution,
+    Targets Targets,
+    bool IsComposite,
+    IReadOnlyDictionary<string, double> Fixed
+) : IParameterSpace
 {
-    /// <summary>Whether the kernel takes the targets from the shocks at each evaluation, and differentiates through them.</summary>
+    /// <summary>
+    /// Whether the kernel takes the targets from the shocks at each evaluation, and differentiates through them.
+    /// </summary>
     public bool TargetsFollowShocks { get; init; }
 
     public IReadOnlyList<Parameter> Parameters => Parameter.Hold([.. Model.Parameters, .. Family().Parameters], Fixed);

@@ -35,7 +35,8 @@ internal static class NonlinearShrinkage
         for (var i = 0; i < rank; i++)
         {
             var (density, hilbert) = Spectrum(positive, bandwidth, positive[i]);
-            var (real, imaginary) = (1 - ratio - (Math.PI * ratio * positive[i] * hilbert), Math.PI * ratio * positive[i] * density);
+            var real = 1 - ratio - (Math.PI * ratio * positive[i] * hilbert);
+            var imaginary = Math.PI * ratio * positive[i] * density;
             shrunk[i] = positive[i] / ((real * real) + (imaginary * imaginary));
         }
 
@@ -65,7 +66,9 @@ internal static class NonlinearShrinkage
         return -sum / (Math.PI * x);
     }
 
-    /// <summary>The density of the eigenvalues and its Hilbert transform, by kernels whose width grows with their eigenvalue.</summary>
+    /// <summary>
+    /// The density of the eigenvalues and its Hilbert transform, by kernels whose width grows with their eigenvalue.
+    /// </summary>
     private static (double Density, double Hilbert) Spectrum(double[] eigenvalues, double bandwidth, double at)
     {
         var (density, hilbert) = (0.0, 0.0);

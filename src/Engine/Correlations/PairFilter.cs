@@ -81,16 +81,31 @@ internal readonly ref struct ProductTerm(Striped x, Striped y, ReadOnlySpan<doub
 /// </summary>
 internal static class PairFilter
 {
-    public static void Forward(ProductTerm term, ProductTerm extra, ReadOnlySpan<double> b, double target, Striped entry, Striped drive)
+    public static void Forward(
+        ProductTerm term,
+        ProductTerm extra,
+        ReadOnlySpan<double> b,
+        double target,
+        Striped entry,
+        Striped drive
+    )
     {
         term.AddTo(drive, target * (1 - Sum(b)));
         extra.AddTo(drive, level: null);
         LinearFilter.Forward(drive, b, [], target, entry);
     }
 
-    /// <summary>Computes λ and adds the derivative by each b. Gives Σ λ, and the derivative by the target outside the terms.</summary>
+    /// <summary>
+    /// Computes λ and adds the derivative by each b. Gives Σ λ, and the derivative by the target outside the terms.
+    /// </summary>
     public static (double Total, double ByTarget) Backward(
-        ReadOnlySpan<double> b, double target, Striped entry, Striped byEntry, Striped lambda, Span<double> byB)
+        ReadOnlySpan<double> b,
+        double target,
+        Striped entry,
+        Striped byEntry,
+        Striped lambda,
+        Span<double> byB
+    )
     {
         LinearFilter.Backward(byEntry, b, [], lambda);
         entry.FillLags(b.Length, target);

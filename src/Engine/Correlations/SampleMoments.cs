@@ -2,7 +2,9 @@ using DccService.Engine.Numerics;
 
 namespace DccService.Engine.Correlations;
 
-/// <summary>Q̄ and N̄ of series that may have gaps. Missing products are replaced by their Gaussian expectation, and Q̄ found by EM.</summary>
+/// <summary>
+/// Q̄ and N̄ of series that may have gaps. Missing products are replaced by their Gaussian expectation, and Q̄ found by EM.
+/// </summary>
 internal static class SampleMoments
 {
     private const int MostRounds = 500;
@@ -21,11 +23,17 @@ internal static class SampleMoments
     private static Targets WithGaps(double[][] shocks, bool withNegative, RunOptions run)
     {
         var rows = Matrices.Transpose(shocks);
-        double[][][] patterns = [.. rows.GroupBy(row => string.Concat(row.Select(x => double.IsNaN(x) ? '0' : '1'))).Select(g => g.ToArray())];
+        double[][][] patterns =
+        [
+            .. rows.GroupBy(row => string.Concat(row.Select(x => double.IsNaN(x) ? '0' : '1'))).Select(g => g.ToArray()),
+        ];
 
-        // A short history is fitted perfectly by enough other assets, and EM would end at a singular matrix. A ridge prevents that.
+        // A short history is fitted perfectly by enough other assets, and EM would end at a singular matrix. A ridge prevents
+        // that.
         var kept = shocks.Min(series => series.Count(double.IsFinite)) < 2 * shocks.Length ? 0.9 : 1;
-        var moment = Matrices.SecondMoment(Array.ConvertAll(shocks, series => Array.ConvertAll(series, x => double.IsNaN(x) ? 0 : x)));
+        var moment = Matrices.SecondMoment(
+            Array.ConvertAll(shocks, series => Array.ConvertAll(series, x => double.IsNaN(x) ? 0 : x))
+        );
         double[][] Ridged() => Matrices.Symmetric(moment.Length, (i, j) => i == j ? moment[i][i] : kept * moment[i][j]);
 
         // Rounds are costly with many assets, where a millionth is far below the sampling error anyway.
@@ -43,7 +51,9 @@ internal static class SampleMoments
     private static double[][] Expect(double[][][] patterns, double[][] covariance, bool ofLosses, RunOptions run)
     {
         var periods = patterns.Sum(rows => rows.Length);
-        var (gap, filledRows, unexplained) = (new GaussianGap(covariance.Length), new List<double[]>(periods), new double[Packed.Length(covariance.Length)]);
+        var gap = new GaussianGap(covariance.Length);
+        var filledRows = new List<double[]>(periods);
+        var unexplained = new double[Packed.Length(covariance.Length)];
         Packed.From(covariance).CopyTo(gap.Covariance, 0);
         foreach (var rows in patterns)
         {

@@ -12,8 +12,9 @@ namespace DccService.Engine.Correlations;
 internal sealed class Tape
 {
     /// <summary>
-    /// Up to this many assets the tape is a series per entry, which the kernels write in place, and the derivatives have their own.
-    /// Beyond, it is cut into tiles of a few steps, so that both directions read memory in order, and the derivatives overwrite it.
+    /// Up to this many assets the tape is a series per entry, which the kernels write in place, and the derivatives have their
+    /// own. Beyond, it is cut into tiles of a few steps, so that both directions read memory in order, and the derivatives
+    /// overwrite it.
     /// </summary>
     public const int LargestInPlace = 8;
 
@@ -21,7 +22,8 @@ internal sealed class Tape
     private const long MostBytes = 60 << 20;
 
     private readonly MatrixKernel _kernel;
-    private readonly int _steps, _entries;
+    private readonly int _steps;
+    private readonly int _entries;
     private readonly bool _isInPlace;
 
     public Tape(MatrixKernel kernel, int size, bool isConstant, Workspace workspace)
@@ -29,7 +31,10 @@ internal sealed class Tape
         (_kernel, _steps, _entries, IsConstant) = (kernel, workspace.Steps, Packed.Length(size), isConstant);
         _isInPlace = size <= LargestInPlace && !isConstant;
         Window = isConstant || _isInPlace ? _steps : (int)Math.Clamp(MostBytes / (_entries * 64L), 1, _steps);
-        Stride = isConstant ? 1 : _isInPlace ? (_steps + (2 * Striped.Halo)) | 1 : Math.Min(Tile, Window);
+        Stride =
+            isConstant ? 1
+            : _isInPlace ? (_steps + (2 * Striped.Halo)) | 1
+            : Math.Min(Tile, Window);
         var tiles = isConstant || _isInPlace ? 1 : (Window + Stride - 1) / Stride;
         Entries = workspace.New(tiles * _entries * Stride);
         ByEntries = _isInPlace ? workspace.New(Entries.Length) : Entries;
@@ -58,7 +63,9 @@ internal sealed class Tape
 
     /// <summary>Where the first entry of a step lies.</summary>
     public int Offset(int step) =>
-        IsConstant ? 0 : _isInPlace ? step : ((step - Start) / Stride * _entries * Stride) + ((step - Start) % Stride);
+        IsConstant ? 0
+        : _isInPlace ? step
+        : ((step - Start) / Stride * _entries * Stride) + ((step - Start) % Stride);
 
     public void Fill(Range entries, Striped[] scratch)
     {

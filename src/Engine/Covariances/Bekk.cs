@@ -19,16 +19,16 @@ internal sealed class Bekk : MatrixModel
         _entries =
         [
             .. from i in Enumerable.Range(0, structure == BekkStructure.Scalar ? 1 : size)
-               from j in structure == BekkStructure.Full ? Enumerable.Range(0, size) : [i]
-               select (i, j),
+            from j in structure == BekkStructure.Full ? Enumerable.Range(0, size) : [i]
+            select (i, j),
         ];
 
         // A and −A give the same model, so the first entry is kept positive.
         Parameters =
         [
             .. from matrix in "ab"
-               from entry in _entries
-               select new Parameter($"{matrix}.{entry.Row + 1}.{entry.Column + 1}", entry == (0, 0) ? 0 : -10, 10),
+            from entry in _entries
+            select new Parameter($"{matrix}.{entry.Row + 1}.{entry.Column + 1}", entry == (0, 0) ? 0 : -10, 10),
         ];
     }
 
@@ -40,14 +40,17 @@ internal sealed class Bekk : MatrixModel
 
     public override int ConstraintCount => Structure == BekkStructure.Scalar ? 1 : _size;
 
-    public override IEnumerable<MatrixModel> Nested => Structure switch
-    {
-        BekkStructure.Full => [new Bekk(BekkStructure.Diagonal, _size)],
-        BekkStructure.Diagonal => [new Bekk(BekkStructure.Scalar, _size)],
-        _ => [],
-    };
+    public override IEnumerable<MatrixModel> Nested =>
+        Structure switch
+        {
+            BekkStructure.Full => [new Bekk(BekkStructure.Diagonal, _size)],
+            BekkStructure.Diagonal => [new Bekk(BekkStructure.Scalar, _size)],
+            _ => [],
+        };
 
-    /// <summary>Where A(i, i) lies among the parameters of a scalar or diagonal model. B(i, i) lies half their count further on.</summary>
+    /// <summary>
+    /// Where A(i, i) lies among the parameters of a scalar or diagonal model. B(i, i) lies half their count further on.
+    /// </summary>
     public int DiagonalIndex(int i) => Structure == BekkStructure.Scalar ? 0 : i;
 
     /// <summary>A for 0, B for 1.</summary>
@@ -64,18 +67,24 @@ internal sealed class Bekk : MatrixModel
     }
 
     /// <summary>The matrix that takes a packed X to the packed M′ X M.</summary>
-    public static double[][] PackedMap(double[][] m) => Matrices.Create(Packed.Length(m.Length), Packed.Length(m.Length), (to, from) =>
-    {
-        var ((i, j), (k, l)) = (Packed.Position(to), Packed.Position(from));
-        return (m[k][i] * m[l][j]) + (k == l ? 0 : m[l][i] * m[k][j]);
-    });
+    public static double[][] PackedMap(double[][] m) =>
+        Matrices.Create(
+            Packed.Length(m.Length),
+            Packed.Length(m.Length),
+            (to, from) =>
+            {
+                var ((i, j), (k, l)) = (Packed.Position(to), Packed.Position(from));
+                return (m[k][i] * m[l][j]) + (k == l ? 0 : m[l][i] * m[k][j]);
+            }
+        );
 
     /// <summary>share · S − A′SA − B′SB.</summary>
     public double[][] Intercept(ReadOnlySpan<double> theta, double[][] s, double share = 1)
     {
-        double[][] Carried(double[][] m) => Structure == BekkStructure.Full
-            ? Matrices.Multiply(Matrices.Transpose(m), Matrices.Multiply(s, m))
-            : Matrices.Symmetric(_size, (i, j) => m[i][i] * m[j][j] * s[i][j]);
+        double[][] Carried(double[][] m) =>
+            Structure == BekkStructure.Full
+                ? Matrices.Multiply(Matrices.Transpose(m), Matrices.Multiply(s, m))
+                : Matrices.Symmetric(_size, (i, j) => m[i][i] * m[j][j] * s[i][j]);
         var (a, b) = (Carried(Coefficients(theta, 0)), Carried(Coefficients(theta, 1)));
         return Matrices.Symmetric(_size, (i, j) => (share * s[i][j]) - a[i][j] - b[i][j]);
     }
@@ -96,7 +105,13 @@ internal sealed class Bekk : MatrixModel
         [.. from weight in new[] { a, b } from entry in _entries select entry.Row == entry.Column ? Math.Sqrt(weight) : 0];
 
     public override IEnumerable<double[]> StartsFrom(MatrixModel nested, double[] theta) =>
-        [[.. from m in new[] { ((Bekk)nested).Coefficients(theta, 0), ((Bekk)nested).Coefficients(theta, 1) } from e in _entries select m[e.Row][e.Column]]];
+        [
+            [
+                .. from m in new[] { ((Bekk)nested).Coefficients(theta, 0), ((Bekk)nested).Coefficients(theta, 1) }
+                from e in _entries
+                select m[e.Row][e.Column],
+            ],
+        ];
 
     public override double? Persistence(ReadOnlySpan<double> theta, Targets targets)
     {
@@ -113,9 +128,10 @@ internal sealed class Bekk : MatrixModel
     public override double Unit(int parameter, ReadOnlySpan<double> deviations) =>
         deviations[_entries[parameter % _entries.Length].Column] / deviations[_entries[parameter % _entries.Length].Row];
 
-    public override MatrixKernel Kernel(ShockSeries shocks, Targets? targets, Workspace workspace) => Structure == BekkStructure.Full
-        ? new FullBekkKernel(this, shocks, targets!.Moment, workspace)
-        : new DiagonalKernel(this, shocks, targets!.Moment);
+    public override MatrixKernel Kernel(ShockSeries shocks, Targets? targets, Workspace workspace) =>
+        Structure == BekkStructure.Full
+            ? new FullBekkKernel(this, shocks, targets!.Moment, workspace)
+            : new DiagonalKernel(this, shocks, targets!.Moment);
 
     public override MatrixEquation Equation(double[] theta, Targets targets) => new BekkEquation(this, theta, targets);
 
@@ -128,14 +144,25 @@ internal sealed class Bekk : MatrixModel
 
         public override void Prepare(ReadOnlySpan<double> theta) => theta.CopyTo(_theta);
 
-        public override void Forward(int i, int j, Striped entry, Striped scratch) => PairFilter.Forward(
-            new(Shocks.Values[i], Shocks.Values[j], [Weight(0, i, j)], target[i][j]), default, [Weight(1, i, j)], target[i][j], entry, scratch);
+        public override void Forward(int i, int j, Striped entry, Striped scratch) =>
+            PairFilter.Forward(
+                new(Shocks.Values[i], Shocks.Values[j], [Weight(0, i, j)], target[i][j]),
+                default,
+                [Weight(1, i, j)],
+                target[i][j],
+                entry,
+                scratch
+            );
 
         public override void Backward(int i, int j, Striped entry, Striped byEntry, Striped scratch, Span<double> gradient)
         {
             Span<double> byWeights = [0, 0];
             var (total, _) = PairFilter.Backward([Weight(1, i, j)], target[i][j], entry, byEntry, scratch, byWeights[1..]);
-            new ProductTerm(Shocks.Values[i], Shocks.Values[j], [Weight(0, i, j)], target[i][j]).ChainToWeights(scratch, total, byWeights);
+            new ProductTerm(Shocks.Values[i], Shocks.Values[j], [Weight(0, i, j)], target[i][j]).ChainToWeights(
+                scratch,
+                total,
+                byWeights
+            );
             for (var which = 0; which < 2; which++)
             {
                 gradient[Index(which, i)] += byWeights[which] * _theta[Index(which, j)];
@@ -151,7 +178,8 @@ internal sealed class Bekk : MatrixModel
     private sealed class BekkEquation(Bekk model, double[] theta, Targets targets) : MatrixEquation(model, targets, lags: 1)
     {
         private readonly double[] _intercept = Packed.From(model.Intercept(theta, targets.Moment));
-        private readonly double[][] _a = Map(model, theta, 0), _b = Map(model, theta, 1);
+        private readonly double[][] _a = Map(model, theta, 0);
+        private readonly double[][] _b = Map(model, theta, 1);
         private readonly bool _isFull = model.Structure == BekkStructure.Full;
 
         protected override void Push(Span<Lanes> coming, ReadOnlySpan<Lanes> products, ReadOnlySpan<Lanes> negativeProducts)
@@ -174,7 +202,9 @@ internal sealed class Bekk : MatrixModel
         private static double[][] Map(Bekk model, double[] theta, int which)
         {
             var m = model.Coefficients(theta, which);
-            return model.Structure == BekkStructure.Full ? PackedMap(m) : [Packed.From(Matrices.Symmetric(m.Length, (i, j) => m[i][i] * m[j][j]))];
+            return model.Structure == BekkStructure.Full
+                ? PackedMap(m)
+                : [Packed.From(Matrices.Symmetric(m.Length, (i, j) => m[i][i] * m[j][j]))];
         }
     }
 }

@@ -16,7 +16,8 @@ internal sealed record Components(double[][] Weights, double[][] Loadings)
         return values[count - 1] > Matrices.SingularPivot * values[0]
             ? new Components(
                 Matrices.Create(count, values.Length, (k, i) => vectors[k][i] / Math.Sqrt(values[k])),
-                Matrices.Create(count, values.Length, (k, i) => vectors[k][i] * Math.Sqrt(values[k]))).InStandardOrder()
+                Matrices.Create(count, values.Length, (k, i) => vectors[k][i] * Math.Sqrt(values[k]))
+            ).InStandardOrder()
             : null;
     }
 
@@ -53,23 +54,33 @@ internal sealed record Components(double[][] Weights, double[][] Loadings)
             rotation = double.IsFinite(change) ? next : rotation;
         }
 
-        return (new Components(Matrices.Multiply(rotation, Weights), Matrices.Multiply(rotation, Loadings)).InStandardOrder(), change < 1e-8);
+        return (
+            new Components(Matrices.Multiply(rotation, Weights), Matrices.Multiply(rotation, Loadings)).InStandardOrder(),
+            change < 1e-8
+        );
     }
 
     /// <summary>(M M′)^(−½) M, the nearest orthogonal matrix.</summary>
     private static double[][] Orthonormalise(double[][] matrix)
     {
         var (values, vectors) = Matrices.Eigen(Matrices.SecondMoment(matrix));
-        var scaled = Matrices.Create(values.Length, values.Length, (i, k) => vectors[k][i] / Math.Sqrt(values[k] * values.Length));
+        var scaled = Matrices.Create(
+            values.Length,
+            values.Length,
+            (i, k) => vectors[k][i] / Math.Sqrt(values[k] * values.Length)
+        );
         return Matrices.Multiply(Matrices.Multiply(scaled, vectors), matrix);
     }
 
-    /// <summary>By the variance that each explains, and signed so that it raises the assets on average, or else the first asset.</summary>
+    /// <summary>
+    /// By the variance that each explains, and signed so that it raises the assets on average, or else the first asset.
+    /// </summary>
     private Components InStandardOrder()
     {
         int[] order = [.. Enumerable.Range(0, Loadings.Length).OrderByDescending(k => Matrices.Dot(Loadings[k], Loadings[k]))];
         var signs = Array.ConvertAll(Loadings, row => row.Sum() + (1e-6 * row[0]) < 0 ? -1 : 1);
-        double[][] Arrange(double[][] rows) => Matrices.Create(rows.Length, rows[0].Length, (k, i) => signs[order[k]] * rows[order[k]][i]);
+        double[][] Arrange(double[][] rows) =>
+            Matrices.Create(rows.Length, rows[0].Length, (k, i) => signs[order[k]] * rows[order[k]][i]);
         return new Components(Arrange(Weights), Arrange(Loadings));
     }
 }

@@ -4,20 +4,31 @@ using static DccService.Engine.Numerics.LaneMath;
 
 namespace DccService.Engine.Covariances;
 
-/// <summary>Full BEKK over the whole sample: a vector autoregression of the packed H − S, driven by the packed e e′ − S.</summary>
+/// <summary>
+/// Full BEKK over the whole sample: a vector autoregression of the packed H − S, driven by the packed e e′ − S.
+/// </summary>
 internal sealed class FullBekkKernel : MatrixKernel
 {
     private readonly Bekk _model;
-    private readonly double[] _target, _zeros;
-    private readonly Striped[] _surprises, _deviations, _drives, _lambdas;
-    private double[][] _a = [], _b = [], _packedB = [];
+    private readonly double[] _target;
+    private readonly double[] _zeros;
+    private readonly Striped[] _surprises;
+    private readonly Striped[] _deviations;
+    private readonly Striped[] _drives;
+    private readonly Striped[] _lambdas;
+    private double[][] _a = [];
+    private double[][] _b = [];
+    private double[][] _packedB = [];
 
     public FullBekkKernel(Bekk model, ShockSeries shocks, double[][] target, Workspace workspace)
         : base(shocks)
     {
         (_model, _target) = (model, Packed.From(target));
         var length = _target.Length;
-        (_surprises, _deviations, _drives, _lambdas) = (workspace.Many(length), workspace.Many(length), workspace.Many(length), workspace.Many(length));
+        _surprises = workspace.Many(length);
+        _deviations = workspace.Many(length);
+        _drives = workspace.Many(length);
+        _lambdas = workspace.Many(length);
         _zeros = new double[length];
         for (var p = 0; p < length; p++)
         {

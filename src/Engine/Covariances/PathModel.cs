@@ -28,21 +28,34 @@ internal sealed class PathModel
         {
             throw DccException.Uncomputable(
                 "horizonTooLong",
-                $"A simulation of {dynamics.Size} assets can run for {longest} periods, not {horizon}. Shorten the horizon, or use data.aggregate.",
-                "horizon");
+                $"A simulation of {dynamics.Size} assets can run for {longest} periods, not {horizon}. Shorten the horizon, or "
+                    + "use data.aggregate.",
+                "horizon"
+            );
         }
 
         HeldFactors =
         [
-            .. dynamics.ForecastCovariances(origin, horizon, byQ: false, run).Chunk(4).SelectMany(steps =>
-                run.Quiet().Map(steps.Length, k => Packed.From(Matrices.SemidefiniteCholesky(Matrices.Correlation(steps[k]))))),
+            .. dynamics
+                .ForecastCovariances(origin, horizon, byQ: false, run)
+                .Chunk(4)
+                .SelectMany(steps =>
+                    run.Quiet().Map(steps.Length, k => Packed.From(Matrices.SemidefiniteCholesky(Matrices.Correlation(steps[k]))))
+                ),
         ];
         Origin = origin[..dynamics.MarginStateSize];
-        Warnings = horizon == 1 ? [] :
-        [
-            new("correlationsHeld", $"With more than {MostAssetsWithRandomCorrelations} assets the simulation holds the correlations at " +
-                "their forecast, and simulates the variances and shocks. Tails over long horizons may be slightly too thin."),
-        ];
+        Warnings =
+            horizon == 1
+                ? []
+                :
+                [
+                    new(
+                        "correlationsHeld",
+                        $"With more than {MostAssetsWithRandomCorrelations} assets the simulation holds the correlations at "
+                            + "their forecast, and simulates the variances and shocks. Tails over long horizons may be slightly "
+                            + "too thin."
+                    ),
+                ];
     }
 
     public IReadOnlyList<Warning> Warnings { get; } = [];
@@ -64,7 +77,9 @@ internal sealed class PathBatch
     private readonly PathModel _model;
     private readonly ReturnDynamics _dynamics;
     private readonly LaneCholesky? _cholesky;
-    private readonly Striped _state, _scratch, _residuals;
+    private readonly Striped _state;
+    private readonly Striped _scratch;
+    private readonly Striped _residuals;
     private int _step;
 
     public PathBatch(PathModel model)
@@ -73,7 +88,9 @@ internal sealed class PathBatch
         var isHeld = model.HeldFactors is not null;
         _cholesky = isHeld ? null : new LaneCholesky(_dynamics.Size, batch: 1, Workspace.Unpooled, withInverse: false);
         (_state, _residuals) = (Workspace.Unpooled(model.Origin.Length), Workspace.Unpooled(_dynamics.Size));
-        _scratch = Workspace.Unpooled(isHeld ? _dynamics.MarginScratchSize : Math.Max(_dynamics.ScratchSize, Packed.Length(_dynamics.Size)));
+        _scratch = Workspace.Unpooled(
+            isHeld ? _dynamics.MarginScratchSize : Math.Max(_dynamics.ScratchSize, Packed.Length(_dynamics.Size))
+        );
         Reset();
     }
 
@@ -131,12 +148,21 @@ internal sealed class PathBatch
         for (var i = 0; i + 4 <= result.Length; i += 4)
         {
             ReadOnlySpan<double> Row(int k) => factor.AsSpan(Packed.Length(k), i);
-            ReadOnlySpan<double> r0 = Row(i), r1 = Row(i + 1), r2 = Row(i + 2), r3 = Row(i + 3);
-            Lanes s0 = default, s1 = default, s2 = default, s3 = default;
+            ReadOnlySpan<double> r0 = Row(i),
+                r1 = Row(i + 1),
+                r2 = Row(i + 2),
+                r3 = Row(i + 3);
+            Lanes s0 = default,
+                s1 = default,
+                s2 = default,
+                s3 = default;
             for (var j = 0; j < r0.Length; j++)
             {
                 var x = z[j];
-                (s0, s1, s2, s3) = (Fma(All(r0[j]), x, s0), Fma(All(r1[j]), x, s1), Fma(All(r2[j]), x, s2), Fma(All(r3[j]), x, s3));
+                s0 = Fma(All(r0[j]), x, s0);
+                s1 = Fma(All(r1[j]), x, s1);
+                s2 = Fma(All(r2[j]), x, s2);
+                s3 = Fma(All(r3[j]), x, s3);
             }
 
             (result[i], result[i + 1], result[i + 2], result[i + 3]) = (s0, s1, s2, s3);

@@ -48,7 +48,9 @@ internal sealed class ReturnDynamics(double[] scales, MeanDynamics means, Varian
         matrix.Matrix(state[_matrixStart..], scratch, packed);
     }
 
-    /// <summary>Takes in a period's residuals, overwriting them. A state of just the margins' part moves only that part.</summary>
+    /// <summary>
+    /// Takes in a period's residuals, overwriting them. A state of just the margins' part moves only that part.
+    /// </summary>
     public void Update(Span<Lanes> state, Span<Lanes> residuals, Span<Lanes> scratch)
     {
         var shocks = scratch[..Size];
@@ -69,7 +71,9 @@ internal sealed class ReturnDynamics(double[] scales, MeanDynamics means, Varian
     /// <summary>The mean of each of the next periods.</summary>
     public IEnumerable<double[]> ForecastMeans(Lanes[] state)
     {
-        Lanes[] ahead = state[..means.StateSize], none = new Lanes[Size], scratch = new Lanes[Size];
+        Lanes[] ahead = state[..means.StateSize],
+            none = new Lanes[Size],
+            scratch = new Lanes[Size];
         while (true)
         {
             yield return [.. Enumerable.Range(0, Size).Select(i => Mean(ahead, i).ToScalar())];
@@ -81,20 +85,24 @@ internal sealed class ReturnDynamics(double[] scales, MeanDynamics means, Varian
     public IEnumerable<double[][]> ForecastCovariances(Lanes[] state, int horizon, bool byQ, RunOptions run)
     {
         var h = variances.Forecast(state.AsSpan(means.StateSize, variances.StateSize), horizon, run);
-        return matrix.Forecast(state[_matrixStart..], horizon, byQ, run).Select((m, step) =>
-        {
-            run.Cancellation.ThrowIfCancellationRequested();
-            double[] d = [.. h.Select((series, i) => Math.Sqrt(series[step]) * scales[i])];
-            for (var i = 0; i < Size; i++)
-            {
-                for (var j = 0; j < Size; j++)
+        return matrix
+            .Forecast(state[_matrixStart..], horizon, byQ, run)
+            .Select(
+                (m, step) =>
                 {
-                    m[i][j] *= d[i] * d[j];
-                }
-            }
+                    run.Cancellation.ThrowIfCancellationRequested();
+                    double[] d = [.. h.Select((series, i) => Math.Sqrt(series[step]) * scales[i])];
+                    for (var i = 0; i < Size; i++)
+                    {
+                        for (var j = 0; j < Size; j++)
+                        {
+                            m[i][j] *= d[i] * d[j];
+                        }
+                    }
 
-            return m;
-        });
+                    return m;
+                }
+            );
     }
 
     private Lanes MarginVariance(ReadOnlySpan<Lanes> state, int asset) => variances.Variance(state[means.StateSize..], asset);

@@ -11,9 +11,12 @@ internal sealed class ReturnFilter(ReturnDynamics dynamics, ReadOnlySpan<double>
 
     public ReturnDynamics Dynamics => dynamics;
 
-    private Lanes[] Scratch => _scratch ??= new Lanes[_state.Length < dynamics.StateSize
-        ? dynamics.MarginScratchSize
-        : Math.Max(dynamics.ScratchSize, Packed.Length(dynamics.Size))];
+    private Lanes[] Scratch =>
+        _scratch ??= new Lanes[
+            _state.Length < dynamics.StateSize
+                ? dynamics.MarginScratchSize
+                : Math.Max(dynamics.ScratchSize, Packed.Length(dynamics.Size))
+        ];
 
     public double[] State() => Packed.FirstLanes(_state);
 

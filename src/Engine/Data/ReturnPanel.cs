@@ -33,15 +33,21 @@ public sealed class ReturnPanel
     /// <param name="units">Their units, which matter only where figures become money.</param>
     /// <param name="dates">An ISO date per row.</param>
     public static ReturnPanel FromReturns(
-        IReadOnlyList<string> assets, IReadOnlyList<double[]> returns, Units units = Units.Auto, IReadOnlyList<string>? dates = null) =>
-        new([.. assets], ColumnsOf(assets, returns, dates), dates?.ToArray(), new PanelOrigin(DataKind.Returns, units));
+        IReadOnlyList<string> assets,
+        IReadOnlyList<double[]> returns,
+        Units units = Units.Auto,
+        IReadOnlyList<string>? dates = null
+    ) => new([.. assets], ColumnsOf(assets, returns, dates), dates?.ToArray(), new PanelOrigin(DataKind.Returns, units));
 
     /// <summary>The log returns of a table of prices.</summary>
     /// <param name="assets">A name per column.</param>
     /// <param name="prices">A row per period, oldest first.</param>
     /// <param name="dates">An ISO date per row.</param>
-    public static ReturnPanel FromPrices(IReadOnlyList<string> assets, IReadOnlyList<double[]> prices, IReadOnlyList<string>? dates = null) =>
-        FromPriceColumns([.. assets], ColumnsOf(assets, prices, dates), dates);
+    public static ReturnPanel FromPrices(
+        IReadOnlyList<string> assets,
+        IReadOnlyList<double[]> prices,
+        IReadOnlyList<string>? dates = null
+    ) => FromPriceColumns([.. assets], ColumnsOf(assets, prices, dates), dates);
 
     /// <summary>A return that spans a gap in the prices is not a one-period return, so it is missing too.</summary>
     internal static ReturnPanel FromPriceColumns(IReadOnlyList<string> assets, double[][] prices, IReadOnlyList<string>? dates)
@@ -54,9 +60,10 @@ public sealed class ReturnPanel
             {
                 throw DccException.Uncomputable(
                     "nonPositivePrice",
-                    $"The price of '{assets[i]}' {(dates is null ? $"in row {row + 1}" : $"on {dates[row]}")} is {column[row]}. " +
-                    "A log return needs prices above zero: correct it, leave the cell empty, or send returns.",
-                    "data.prices");
+                    $"The price of '{assets[i]}' {(dates is null ? $"in row {row + 1}" : $"on {dates[row]}")} is {column[row]}. "
+                        + "A log return needs prices above zero: correct it, leave the cell empty, or send returns.",
+                    "data.prices"
+                );
             }
 
             returns[i] = new double[Math.Max(column.Length - 1, 0)];
@@ -66,15 +73,20 @@ public sealed class ReturnPanel
             }
         }
 
-        var origin = new PanelOrigin(DataKind.Prices, Units.Fraction) { LastPrices = [.. prices.Select(c => c.LastOrDefault(double.NaN))] };
+        var origin = new PanelOrigin(DataKind.Prices, Units.Fraction)
+        {
+            LastPrices = [.. prices.Select(c => c.LastOrDefault(double.NaN))],
+        };
         return new ReturnPanel(assets, returns, dates?.Skip(1).ToArray(), origin);
     }
 
-    internal ReturnPanel Slice(int start, int count) => new(
-        Assets,
-        [.. Columns.Select(column => column[start..(start + count)])],
-        Dates?.Skip(start).Take(count).ToArray(),
-        start + count == Periods ? Origin : Origin with { LastPrices = null });
+    internal ReturnPanel Slice(int start, int count) =>
+        new(
+            Assets,
+            [.. Columns.Select(column => column[start..(start + count)])],
+            Dates?.Skip(start).Take(count).ToArray(),
+            start + count == Periods ? Origin : Origin with { LastPrices = null }
+        );
 
     internal double[] Row(int period)
     {
@@ -96,19 +108,31 @@ public sealed class ReturnPanel
 
         if (dates is not null && dates.Count != rows.Count)
         {
-            throw DccException.Malformed("lengthMismatch", $"There are {dates.Count} dates for {rows.Count} rows. Give one per row.", "data.dates");
+            throw DccException.Malformed(
+                "lengthMismatch",
+                $"There are {dates.Count} dates for {rows.Count} rows. Give one per row.",
+                "data.dates"
+            );
         }
 
         for (var t = 0; t < rows.Count; t++)
         {
             if (rows[t].Length != assets.Count)
             {
-                throw DccException.Malformed("raggedRows", $"Row {t + 1} has {rows[t].Length} values for {assets.Count} assets. Give one per asset.", "data");
+                throw DccException.Malformed(
+                    "raggedRows",
+                    $"Row {t + 1} has {rows[t].Length} values for {assets.Count} assets. Give one per asset.",
+                    "data"
+                );
             }
 
             if (Array.FindIndex(rows[t], double.IsInfinity) is var i and >= 0)
             {
-                throw DccException.Malformed("notANumber", $"The value of '{assets[i]}' in row {t + 1} is infinite. Correct it or mark it as missing.", "data");
+                throw DccException.Malformed(
+                    "notANumber",
+                    $"The value of '{assets[i]}' in row {t + 1} is infinite. Correct it or mark it as missing.",
+                    "data"
+                );
             }
         }
 

@@ -18,7 +18,8 @@ internal static class Spelling
 
     /// <summary>The names in quotes, the first few of many.</summary>
     public static string List(IReadOnlyCollection<string> names, int most = 8) =>
-        string.Join(", ", names.Take(most).Select(name => $"'{name}'")) + (names.Count > most ? $" and {names.Count - most} more" : "");
+        string.Join(", ", names.Take(most).Select(name => $"'{name}'"))
+        + (names.Count > most ? $" and {names.Count - most} more" : "");
 
     private static string Folded(string name) => name[..Math.Min(name.Length, LongestCompared)].ToUpperInvariant();
 

@@ -41,8 +41,10 @@ internal static class BaringhausFranzTest
             row = Array.ConvertAll(x, _ => (2f * random.Index(2)) - 1);
         }
 
-        var blocks =
-            run.Map((x.Length + RowsInCache - 1) / RowsInCache, block => SumsBelowDiagonal(x, y, block * RowsInCache, signs));
+        var blocks = run.Map(
+            (x.Length + RowsInCache - 1) / RowsInCache,
+            block => SumsBelowDiagonal(x, y, block * RowsInCache, signs)
+        );
         var observed = blocks.Sum(block => block.Observed);
         var asLarge = Enumerable.Range(0, Replications).Count(draw => blocks.Sum(block => block.Signed[draw]) >= observed);
         var diagonal = x.Zip(y, Distance).Sum();
@@ -72,8 +74,13 @@ internal static class BaringhausFranzTest
             }
         }
 
-        return (observed, Array.ConvertAll(
-            signs, sign => rows.Sum(row => (double)sign[row.Length] * TensorPrimitives.Dot(row, sign.AsSpan(0, row.Length)))));
+        return (
+            observed,
+            Array.ConvertAll(
+                signs,
+                sign => rows.Sum(row => (double)sign[row.Length] * TensorPrimitives.Dot(row, sign.AsSpan(0, row.Length)))
+            )
+        );
     }
 
     private static double Distance(double[] from, double[] to) => TensorPrimitives.Distance<double>(from, to);

@@ -35,7 +35,11 @@ internal static class ConstantCorrelationTest
 
         var inverseRoot = Matrices.SecondMoment(
             Matrices.Create(
-                values.Length, values.Length, (i, k) => vectors[k][i] * Math.Sqrt(values.Length / Math.Sqrt(values[k]))));
+                values.Length,
+                values.Length,
+                (i, k) => vectors[k][i] * Math.Sqrt(values.Length / Math.Sqrt(values[k]))
+            )
+        );
         var rows = Matrices.Transpose(scaled);
         var u = run.Map(rows.Length, t => Matrices.Multiply(inverseRoot, rows[t]));
         var regression = new Regression(StackedCrossProducts(u, lags, run.Quiet()));
@@ -65,14 +69,19 @@ internal static class ConstantCorrelationTest
         var bias = assets > MostAssetsUncorrected ? -Enumerable.Range(0, periods).Average(t => PairSum(t, t)) / (periods - 1) : 0;
 
         // Entry [gap][lag] pairs Y(t − lag) with Y(t − lag − gap).
-        var products = run.Map(lags + 1, gap => WindowSums(
-            t => t < gap ? 0 : PairSum(t, t - gap) - (gap == 0 ? 0 : bias), periods, lags));
+        var products = run.Map(
+            lags + 1,
+            gap => WindowSums(t => t < gap ? 0 : PairSum(t, t - gap) - (gap == 0 ? 0 : bias), periods, lags)
+        );
         var sums = WindowSums(t => (Math.Pow(u[t].Sum(), 2) - squares[t].Sum()) / 2, periods, lags);
         int LagOf(int column) => column % (lags + 1);
-        return Matrices.Symmetric(lags + 2, (i, j) =>
-            i == 0 ? (periods - lags) * (assets * (assets - 1.0) / 2)
-            : j == 0 ? sums[LagOf(i)]
-            : products[Math.Abs(LagOf(i) - LagOf(j))][Math.Min(LagOf(i), LagOf(j))]);
+        return Matrices.Symmetric(
+            lags + 2,
+            (i, j) =>
+                i == 0 ? (periods - lags) * (assets * (assets - 1.0) / 2)
+                : j == 0 ? sums[LagOf(i)]
+                : products[Math.Abs(LagOf(i) - LagOf(j))][Math.Min(LagOf(i), LagOf(j))]
+        );
     }
 
     /// <summary>For each lag from 0, the sum of term(t − lag) over the regression's rows t = lags … periods − 1.</summary>

@@ -9,7 +9,14 @@ internal static class CrossProductTests
     // All the pairs of ten assets.
     private const int MostListed = 45;
 
-    public static CrossProducts None(string reason) => new() { Tested = 0, Rejected = 0, Pairs = [], Reason = reason };
+    public static CrossProducts None(string reason) =>
+        new()
+        {
+            Tested = 0,
+            Rejected = 0,
+            Pairs = [],
+            Reason = reason,
+        };
 
     /// <summary>The tests on z[asset][t], without gaps.</summary>
     public static CrossProducts Of(double[][] shocks, IReadOnlyList<string> assets, int lags, RunOptions run)
@@ -21,21 +28,27 @@ internal static class CrossProductTests
         }
 
         var everyPair = JointSample.PairwiseWork(shocks, lags) <= JointSample.MostWork;
-        var rows = run.Map(assets.Count - 1, i =>
-        {
-            var product = new double[periods];
-            var tests = new List<PairTest>();
-            for (var j = i + 1; j < (everyPair ? assets.Count : i + 2); j++)
+        var rows = run.Map(
+            assets.Count - 1,
+            i =>
             {
-                TensorPrimitives.Multiply<double>(shocks[i], shocks[j], product);
-                if (SeriesTests.LjungBox(Series.Autocorrelations(product, lags), periods) is { Statistic: { } q, PValue: { } p })
+                var product = new double[periods];
+                var tests = new List<PairTest>();
+                for (var j = i + 1; j < (everyPair ? assets.Count : i + 2); j++)
                 {
-                    tests.Add(new PairTest(assets[i], assets[j], q, lags, p));
+                    TensorPrimitives.Multiply<double>(shocks[i], shocks[j], product);
+                    if (
+                        SeriesTests.LjungBox(Series.Autocorrelations(product, lags), periods) is
+                        { Statistic: { } q, PValue: { } p }
+                    )
+                    {
+                        tests.Add(new PairTest(assets[i], assets[j], q, lags, p));
+                    }
                 }
-            }
 
-            return (Tested: tests.Count, Rejected: tests.Count(test => test.PValue < 0.05), Worst: Worst(tests));
-        });
+                return (Tested: tests.Count, Rejected: tests.Count(test => test.PValue < 0.05), Worst: Worst(tests));
+            }
+        );
         return new CrossProducts
         {
             Tested = rows.Sum(row => row.Tested),

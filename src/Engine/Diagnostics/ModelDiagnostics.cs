@@ -21,7 +21,10 @@ public static class ModelDiagnostics
         if (lags >= data.Periods)
         {
             throw DccException.Uncomputable(
-                "tooFewPeriods", $"'lags' is {lags}, but there are only {data.Periods} periods. Use fewer.", "lags");
+                "tooFewPeriods",
+                $"'lags' is {lags}, but there are only {data.Periods} periods. Use fewer.",
+                "lags"
+            );
         }
 
         var residuals = fitted.Residuals();
@@ -33,33 +36,50 @@ public static class ModelDiagnostics
         {
             Fit = fitted.Fit,
             Warnings = [.. fitted.Warnings, .. Doubts(data)],
-            Margins = run.Stage(0, 0.2).Map(data.Assets.Count, i => new MarginDiagnostics(
-                data.Assets[i],
-                SeriesSummary.Of(data.Columns[i], lags, DistributionType.Normal, SeriesSummary.NormalQuantile),
-                SeriesSummary.Of(residuals[i], lags, family, Quantiles(fitted.Distribution.Project(directions[i]))))),
+            Margins = run.Stage(0, 0.2)
+                .Map(
+                    data.Assets.Count,
+                    i => new MarginDiagnostics(
+                        data.Assets[i],
+                        SeriesSummary.Of(data.Columns[i], lags, DistributionType.Normal, SeriesSummary.NormalQuantile),
+                        SeriesSummary.Of(residuals[i], lags, family, Quantiles(fitted.Distribution.Project(directions[i])))
+                    )
+                ),
             Joint = Joint(fitted, residuals, lags, request.Seed ?? RandomSource.DefaultSeed, run.Stage(0.2, 1)),
         };
     }
 
     /// <summary>The lags, if the request is sound.</summary>
-    internal static int Check(DiagnosticsRequest request) => request switch
-    {
-        { State: not null } => throw NoSample(),
-        { Lags: < 1 or > MostLags } =>
-            throw DccException.Malformed("invalidLags", $"'lags' is {request.Lags}. Give a number from 1 to {MostLags}.", "lags"),
-        _ => request.Lags ?? UsualLags,
-    };
+    internal static int Check(DiagnosticsRequest request) =>
+        request switch
+        {
+            { State: not null } => throw NoSample(),
+            { Lags: < 1 or > MostLags } => throw DccException.Malformed(
+                "invalidLags",
+                $"'lags' is {request.Lags}. Give a number from 1 to {MostLags}.",
+                "lags"
+            ),
+            _ => request.Lags ?? UsualLags,
+        };
 
     private static JointDiagnostics Joint(FittedModel fitted, double[][] residuals, int lags, long seed, RunOptions run)
     {
-        int[] complete = [.. Enumerable.Range(0, residuals[0].Length).Where(t => residuals.All(series => !double.IsNaN(series[t])))];
+        int[] complete =
+        [
+            .. Enumerable.Range(0, residuals[0].Length).Where(t => residuals.All(series => !double.IsNaN(series[t]))),
+        ];
         var constantCorrelation = ConstantCorrelationTest.Of(
-            Array.ConvertAll(residuals, series => Array.ConvertAll(complete, t => series[t])), lags, run.Stage(0, 0.1));
+            Array.ConvertAll(residuals, series => Array.ConvertAll(complete, t => series[t])),
+            lags,
+            run.Stage(0, 0.1)
+        );
         if (complete.Length == 0 || fitted.Shocks(run.Stage(0.1, 0.5)) is not { } rows)
         {
-            var undefined = TestResults.Undefined(complete.Length == 0
-                ? "There is no period that all assets have."
-                : "The fitted covariance matrix is singular, so the residuals cannot be whitened.");
+            var undefined = TestResults.Undefined(
+                complete.Length == 0
+                    ? "There is no period that all assets have."
+                    : "The fitted covariance matrix is singular, so the residuals cannot be whitened."
+            );
             return new JointDiagnostics
             {
                 ConstantCorrelation = constantCorrelation,
@@ -87,13 +107,22 @@ public static class ModelDiagnostics
     private static Func<double, double> Quantiles(Projection projection) =>
         probability => probability < 0.5 ? projection.Tails(1 - probability).Lower : projection.Tails(probability).Upper;
 
-    private static IEnumerable<Warning> Doubts(ReturnPanel data) => data.HasGaps
-        ? [new Warning(
-            "periodsSkipped",
-            "Each asset's tests leave out its gaps, and the joint tests every period with a gap. The rest count as adjacent.")]
-        : [];
+    private static IEnumerable<Warning> Doubts(ReturnPanel data) =>
+        data.HasGaps
+            ?
+            [
+                new Warning(
+                    "periodsSkipped",
+                    "Each asset's tests leave out its gaps, and the joint tests every period with a gap. The rest count as "
+                        + "adjacent."
+                ),
+            ]
+            : [];
 
-    private static DccException NoSample() => DccException.Malformed(
-        "stateNotAllowed", "Diagnostics need the whole sample, which a state does not hold. Send the data and 'model' instead.",
-        "state");
+    private static DccException NoSample() =>
+        DccException.Malformed(
+            "stateNotAllowed",
+            "Diagnostics need the whole sample, which a state does not hold. Send the data and 'model' instead.",
+            "state"
+        );
 }

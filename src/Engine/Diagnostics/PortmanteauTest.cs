@@ -28,8 +28,15 @@ internal static class PortmanteauTest
         // Once C(0) = I, the trace is the sum of the squared entries of C(l).
         var rows = Array.ConvertAll(Matrices.Transpose(demeaned), row => Matrices.SolveLower(factor, row));
         var white = Matrices.Transpose(rows);
-        var terms = run.Map(white.Length, i => white.Sum(other => Enumerable.Range(1, lags).Sum(lag =>
-            Math.Pow(Matrices.Dot(white[i].AsSpan(lag), other.AsSpan(..^lag)), 2) / (other.Length - lag))));
+        var terms = run.Map(
+            white.Length,
+            i =>
+                white.Sum(other =>
+                    Enumerable
+                        .Range(1, lags)
+                        .Sum(lag => Math.Pow(Matrices.Dot(white[i].AsSpan(lag), other.AsSpan(..^lag)), 2) / (other.Length - lag))
+                )
+        );
         var (statistic, degrees) = (terms.Sum(), series.Length * series.Length * lags);
         var inflation = VarianceInflation(rows);
         var robust = TestResults.ChiSquareTail(statistic / inflation, degrees / inflation);

@@ -50,11 +50,18 @@ internal static class SeriesSummary
     {
         double[] sorted = [.. x.Order()];
         var stride = Math.Max(1, (x.Length - (2 * ExtremePoints) + MiddlePoints - 1) / MiddlePoints);
-        int[] ranks = [.. Enumerable.Range(0, x.Length)
-            .Where(rank => Math.Min(rank, x.Length - 1 - rank) < ExtremePoints || (rank - ExtremePoints) % stride == stride / 2)];
+        int[] ranks =
+        [
+            .. Enumerable
+                .Range(0, x.Length)
+                .Where(rank =>
+                    Math.Min(rank, x.Length - 1 - rank) < ExtremePoints || (rank - ExtremePoints) % stride == stride / 2
+                ),
+        ];
         return new QuantilePlot(
             reference,
             Array.ConvertAll(ranks, rank => quantile((rank + 0.5) / x.Length)),
-            Array.ConvertAll(ranks, rank => sorted[rank]));
+            Array.ConvertAll(ranks, rank => sorted[rank])
+        );
     }
 }

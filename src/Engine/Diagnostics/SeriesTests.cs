@@ -6,30 +6,38 @@ namespace DccService.Engine.Diagnostics;
 /// <summary>Tests of one series without gaps, which has been scaled to mean 0 and variance 1.</summary>
 internal static class SeriesTests
 {
-    private static readonly TestResult Degenerate =
-        TestResults.Undefined("The series is too regular for this test to have a value.");
+    private static readonly TestResult Degenerate = TestResults.Undefined(
+        "The series is too regular for this test to have a value."
+    );
 
     public static TestResult JarqueBera(double skewness, double kurtosis, int periods) =>
         TestResults.ChiSquare(periods / 6.0 * ((skewness * skewness) + ((kurtosis - 3) * (kurtosis - 3) / 4)), 2);
 
-    public static TestResult LjungBox(double[] autocorrelations, int periods) => autocorrelations.Length == 0
-        ? Degenerate
-        : TestResults.ChiSquare(
-            periods * (periods + 2.0) * autocorrelations.Select((rho, k) => rho * rho / (periods - k - 1)).Sum(),
-            autocorrelations.Length);
+    public static TestResult LjungBox(double[] autocorrelations, int periods) =>
+        autocorrelations.Length == 0
+            ? Degenerate
+            : TestResults.ChiSquare(
+                periods * (periods + 2.0) * autocorrelations.Select((rho, k) => rho * rho / (periods - k - 1)).Sum(),
+                autocorrelations.Length
+            );
 
-    public static TestResult ArchLm(double[] squares, int lags) => squares.Length < (2 * lags) + 2
-        ? TooShort((2 * lags) + 2)
-        : LagrangeMultiplier(Regression.Of(squares.AsMemory(lags), Regression.Lags(squares, lags)));
+    public static TestResult ArchLm(double[] squares, int lags) =>
+        squares.Length < (2 * lags) + 2
+            ? TooShort((2 * lags) + 2)
+            : LagrangeMultiplier(Regression.Of(squares.AsMemory(lags), Regression.Lags(squares, lags)));
 
     /// <summary>The next square on the sign of the last value and on its size, separately below and above zero.</summary>
-    public static TestResult SignBias(double[] x, double[] squares) => x.Length < 6
-        ? TooShort(6)
-        : LagrangeMultiplier(Regression.Of(
-            squares.AsMemory(1),
-            Array.ConvertAll(x, last => last < 0 ? 1.0 : 0),
-            Array.ConvertAll(x, last => Math.Min(last, 0)),
-            Array.ConvertAll(x, last => Math.Max(last, 0))));
+    public static TestResult SignBias(double[] x, double[] squares) =>
+        x.Length < 6
+            ? TooShort(6)
+            : LagrangeMultiplier(
+                Regression.Of(
+                    squares.AsMemory(1),
+                    Array.ConvertAll(x, last => last < 0 ? 1.0 : 0),
+                    Array.ConvertAll(x, last => Math.Min(last, 0)),
+                    Array.ConvertAll(x, last => Math.Max(last, 0))
+                )
+            );
 
     /// <summary>The change on a constant, its own lags and the last level, whose t ratio is the statistic.</summary>
     public static TestResult Adf(double[] x, int lags)
@@ -61,13 +69,14 @@ internal static class SeriesTests
     /// <summary>
     /// MacKinnon's (1994) response surface for a regression with a constant. Its polynomials turn back outside the range.
     /// </summary>
-    private static double MacKinnon(double t) => t switch
-    {
-        < -18.83 => 0,
-        <= -1.61 => Normal.CDF(0, 1, 2.1659 + (t * (1.4412 + (t * 0.038269)))),
-        <= 2.74 => Normal.CDF(0, 1, 1.7339 + (t * (0.93202 + (t * (-0.12745 - (t * 0.010368)))))),
-        _ => 1,
-    };
+    private static double MacKinnon(double t) =>
+        t switch
+        {
+            < -18.83 => 0,
+            <= -1.61 => Normal.CDF(0, 1, 2.1659 + (t * (1.4412 + (t * 0.038269)))),
+            <= 2.74 => Normal.CDF(0, 1, 1.7339 + (t * (0.93202 + (t * (-0.12745 - (t * 0.010368)))))),
+            _ => 1,
+        };
 
     private static TestResult LagrangeMultiplier(Regression regression) =>
         regression.Rank > 1 && double.IsFinite(regression.LagrangeMultiplier)

@@ -9,8 +9,10 @@ internal sealed class ContaminatedNormal : SphericalDistribution
 {
     private const double Margin = 1e-4;
 
-    private readonly double _nu, _varpi;
-    private readonly Component _calm, _wild;
+    private readonly double _nu;
+    private readonly double _varpi;
+    private readonly Component _calm;
+    private readonly Component _wild;
 
     private ContaminatedNormal(int dimension, double nu, double varpi)
         : base(dimension)
@@ -23,14 +25,26 @@ internal sealed class ContaminatedNormal : SphericalDistribution
     }
 
     // The likelihood has an optimum for each way to split the sample: a few crashes, a wild tenth, or two broad regimes.
-    public static DistributionFamily Family(int dimension) => new(
-        [new("nu", Margin, 1 - Margin, 0.05), new("varpi", Margin, 1 - Margin, 0.05)],
-        [[0.1, 0.3], [0.01, 0.1], [0.5, 0.4]],
-        shape => new ContaminatedNormal(dimension, shape[0], shape[1]));
+    public static DistributionFamily Family(int dimension) =>
+        new(
+            [new("nu", Margin, 1 - Margin, 0.05), new("varpi", Margin, 1 - Margin, 0.05)],
+            [
+                [0.1, 0.3],
+                [0.01, 0.1],
+                [0.5, 0.4],
+            ],
+            shape => new ContaminatedNormal(dimension, shape[0], shape[1])
+        );
 
     public override Lanes LogDensity(Lanes squaredNorm, Lanes projection) => Mix(squaredNorm, out _, out _);
 
-    public override Lanes LogDensity(Lanes squaredNorm, Lanes projection, out Lanes byNorm, out Lanes byProjection, Span<Lanes> byShape)
+    public override Lanes LogDensity(
+        Lanes squaredNorm,
+        Lanes projection,
+        out Lanes byNorm,
+        out Lanes byProjection,
+        Span<Lanes> byShape
+    )
     {
         var log = Mix(squaredNorm, out var calm, out var wild);
         (byNorm, byProjection) = ((calm * _calm.Slope.Value) + (wild * _wild.Slope.Value), Lanes.Zero);
@@ -46,7 +60,8 @@ internal sealed class ContaminatedNormal : SphericalDistribution
         return new(
             double.Lerp(calm.Density / _calm.Scale, wild.Density / _wild.Scale, _nu),
             double.Lerp(calm.Probability, wild.Probability, _nu),
-            double.Lerp(calm.Moment * _calm.Scale, wild.Moment * _wild.Scale, _nu));
+            double.Lerp(calm.Moment * _calm.Scale, wild.Moment * _wild.Scale, _nu)
+        );
     }
 
     public override double DrawScale(RandomSource random) => random.Uniform() < _nu ? _wild.Scale : _calm.Scale;

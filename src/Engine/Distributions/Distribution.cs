@@ -10,13 +10,23 @@ internal abstract class Distribution(int dimension)
 {
     public int Dimension { get; } = dimension;
 
-    /// <summary>The slant ς, which is the last <see cref="Dimension"/> shape parameters. Empty for a spherical distribution.</summary>
+    /// <summary>
+    /// The slant ς, which is the last <see cref="Dimension"/> shape parameters. Empty for a spherical distribution.
+    /// </summary>
     public virtual ReadOnlySpan<double> Slant => [];
 
     public abstract Lanes LogDensity(Lanes squaredNorm, Lanes projection);
 
-    /// <summary>The log density with its derivatives: by each argument, and by each shape parameter with both arguments held.</summary>
-    public abstract Lanes LogDensity(Lanes squaredNorm, Lanes projection, out Lanes byNorm, out Lanes byProjection, Span<Lanes> byShape);
+    /// <summary>
+    /// The log density with its derivatives: by each argument, and by each shape parameter with both arguments held.
+    /// </summary>
+    public abstract Lanes LogDensity(
+        Lanes squaredNorm,
+        Lanes projection,
+        out Lanes byNorm,
+        out Lanes byProjection,
+        Span<Lanes> byShape
+    );
 
     public double LogDensity(ReadOnlySpan<double> z) =>
         LogDensity(LaneMath.All(Matrices.Dot(z, z)), LaneMath.All(Slant.IsEmpty ? 0 : Matrices.Dot(Slant, z))).ToScalar();

@@ -7,18 +7,22 @@ namespace DccService.Engine.Distributions;
 /// <param name="Starts">Shapes to start a fit from, the most usual first. A family without parameters has one, empty.</param>
 /// <param name="At">The distribution at a shape. It does not keep the span.</param>
 internal sealed record DistributionFamily(
-    IReadOnlyList<Parameter> Parameters, IReadOnlyList<double[]> Starts, Func<ReadOnlySpan<double>, Distribution> At)
+    IReadOnlyList<Parameter> Parameters,
+    IReadOnlyList<double[]> Starts,
+    Func<ReadOnlySpan<double>, Distribution> At
+)
 {
-    public static DistributionFamily Of(DistributionType type, int dimension) => type switch
-    {
-        DistributionType.Normal => Normal.Family(dimension),
-        DistributionType.StudentT => StudentT.Family(dimension),
-        DistributionType.SkewT => SkewT.Family(dimension),
-        DistributionType.Slash => Slash.Family(dimension),
-        DistributionType.SlashT => SlashT.Family(dimension),
-        DistributionType.Contaminated => ContaminatedNormal.Family(dimension),
-        _ => throw new ArgumentOutOfRangeException(nameof(type)),
-    };
+    public static DistributionFamily Of(DistributionType type, int dimension) =>
+        type switch
+        {
+            DistributionType.Normal => Normal.Family(dimension),
+            DistributionType.StudentT => StudentT.Family(dimension),
+            DistributionType.SkewT => SkewT.Family(dimension),
+            DistributionType.Slash => Slash.Family(dimension),
+            DistributionType.SlashT => SlashT.Family(dimension),
+            DistributionType.Contaminated => ContaminatedNormal.Family(dimension),
+            _ => throw new ArgumentOutOfRangeException(nameof(type)),
+        };
 
     /// <summary>The univariate family of step one, whose slant is named without a number.</summary>
     public static DistributionFamily Of(MarginDistributionType type)

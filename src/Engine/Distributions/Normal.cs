@@ -13,14 +13,26 @@ internal sealed class Normal(int dimension) : SphericalDistribution(dimension)
     public static DistributionFamily Family(int dimension)
     {
         var normal = new Normal(dimension);
-        return new([], [[]], _ => normal);
+        return new(
+            [],
+            [
+                [],
+            ],
+            _ => normal
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public override Lanes LogDensity(Lanes squaredNorm, Lanes projection) => Fma(squaredNorm, All(-0.5), All(_constant));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public override Lanes LogDensity(Lanes squaredNorm, Lanes projection, out Lanes byNorm, out Lanes byProjection, Span<Lanes> byShape)
+    public override Lanes LogDensity(
+        Lanes squaredNorm,
+        Lanes projection,
+        out Lanes byNorm,
+        out Lanes byProjection,
+        Span<Lanes> byShape
+    )
     {
         (byNorm, byProjection) = (All(-0.5), Lanes.Zero);
         return LogDensity(squaredNorm, projection);

@@ -60,6 +60,11 @@ internal sealed class Projection(Func<double, LowerPart> below, Func<double, Low
 internal readonly record struct Tails(double Lower, double Upper, double LowerMean, double UpperMean)
 {
     /// <summary>The tails of mean + volatility · x.</summary>
-    public Tails Scaled(double mean, double volatility) => new(
-        mean + (volatility * Lower), mean + (volatility * Upper), mean + (volatility * LowerMean), mean + (volatility * UpperMean));
+    public Tails Scaled(double mean, double volatility) =>
+        new(
+            mean + (volatility * Lower),
+            mean + (volatility * Upper),
+            mean + (volatility * LowerMean),
+            mean + (volatility * UpperMean)
+        );
 }

@@ -15,12 +15,20 @@ internal sealed class SkewT : Distribution
     private const double LargestSlant = 50;
 
     private readonly double[] _slant;
-    private readonly double _nu, _shrink, _b;
+    private readonly double _nu;
+    private readonly double _shrink;
+    private readonly double _b;
     private readonly StudentCdf _cdf;
 
     // With their derivatives by ν and by ς′ς. In terms of them ς′y = ς′z + shift, and
     // 1 + y′Ω⁻¹y/ν = level + precision · z′z + linear · ς′z + quadratic · (ς′z)².
-    private readonly Dual _gamma, _shift, _level, _precision, _linear, _quadratic, _constant;
+    private readonly Dual _gamma;
+    private readonly Dual _shift;
+    private readonly Dual _level;
+    private readonly Dual _precision;
+    private readonly Dual _linear;
+    private readonly Dual _quadratic;
+    private readonly Dual _constant;
 
     private SkewT(double degrees, double[] slant)
         : base(slant.Length)
@@ -48,14 +56,26 @@ internal sealed class SkewT : Distribution
     public override ReadOnlySpan<double> Slant => _slant;
 
     // Near the normal the likelihood is flat at zero slant, so a fit also starts on each side of it.
-    public static DistributionFamily Family(int dimension) => new(
-        [StudentT.Nu, .. Enumerable.Range(1, dimension).Select(i => new Parameter($"slant{i}", -LargestSlant, LargestSlant, 0.5))],
-        [Start(dimension, 0), Start(dimension, -0.8), Start(dimension, 0.8)],
-        shape => new SkewT(shape[0], shape[1..].ToArray()));
+    public static DistributionFamily Family(int dimension) =>
+        new(
+            [
+                StudentT.Nu,
+                .. Enumerable.Range(1, dimension).Select(i => new Parameter($"slant{i}", -LargestSlant, LargestSlant, 0.5)),
+            ],
+            [Start(dimension, 0), Start(dimension, -0.8), Start(dimension, 0.8)],
+            shape => new SkewT(shape[0], shape[1..].ToArray())
+        );
 
-    public override Lanes LogDensity(Lanes squaredNorm, Lanes projection) => Evaluate(squaredNorm, projection, out _, out _, out _);
+    public override Lanes LogDensity(Lanes squaredNorm, Lanes projection) =>
+        Evaluate(squaredNorm, projection, out _, out _, out _);
 
-    public override Lanes LogDensity(Lanes squaredNorm, Lanes projection, out Lanes byNorm, out Lanes byProjection, Span<Lanes> byShape)
+    public override Lanes LogDensity(
+        Lanes squaredNorm,
+        Lanes projection,
+        out Lanes byNorm,
+        out Lanes byProjection,
+        Span<Lanes> byShape
+    )
     {
         var log = Evaluate(squaredNorm, projection, out var byKernel, out var byShift, out var byDegrees);
         byNorm = byKernel * _precision.Value;
@@ -139,10 +159,17 @@ internal sealed class SkewT : Distribution
             SkewTIntegrals.Moment(x => LogDensity(x * x, x * (sign * _slant[0])), power, _nu, Math.Max(sign * location, 0));
     }
 
-    private static double[] Start(int dimension, double length) => [8, .. Enumerable.Repeat(length / Math.Sqrt(dimension), dimension)];
+    private static double[] Start(int dimension, double length) =>
+        [8, .. Enumerable.Repeat(length / Math.Sqrt(dimension), dimension)];
 
-    private static Lanes Kernel(Lanes squaredNorm, Lanes projection, double level, double precision, double linear, double quadratic) =>
-        Fma(Fma(projection, All(quadratic), All(linear)), projection, Fma(squaredNorm, All(precision), All(level)));
+    private static Lanes Kernel(
+        Lanes squaredNorm,
+        Lanes projection,
+        double level,
+        double precision,
+        double linear,
+        double quadratic
+    ) => Fma(Fma(projection, All(quadratic), All(linear)), projection, Fma(squaredNorm, All(precision), All(level)));
 
     /// <summary>c′d and c′Ωc.</summary>
     private (double D, double Omega) Along(ReadOnlySpan<double> direction)

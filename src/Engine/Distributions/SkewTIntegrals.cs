@@ -14,23 +14,30 @@ internal static class SkewTIntegrals
     private const double LogFar = 40;
 
     // s = exp(v − e^−v), for an integrand that decays like e^−s: e^s and the weight.
-    private static readonly (Lanes Growth, Lanes Weight)[] AngleNodes = [.. Grid(-3.6, 3.6, 1.0 / 40).Select(v =>
-    {
-        var s = Exp(v - Exp(-v));
-        return (Exp(s), s * (Lanes.One + Exp(-v)) / 40);
-    })];
+    private static readonly (Lanes Growth, Lanes Weight)[] AngleNodes =
+    [
+        .. Grid(-3.6, 3.6, 1.0 / 40)
+            .Select(v =>
+            {
+                var s = Exp(v - Exp(-v));
+                return (Exp(s), s * (Lanes.One + Exp(-v)) / 40);
+            }),
+    ];
 
     // ln t = (π/2) sinh v, for an integrand that decays like a power of t, however slowly: ln t and the weight of d ln t.
     private static readonly (Lanes Log, Lanes Weight)[] PowerNodes =
-        [.. Grid(-4, 20, 1.0 / 16).Select(v => ((Exp(v) - Exp(-v)) * (Math.PI / 4), (Exp(v) + Exp(-v)) * (Math.PI / 4 / 16)))];
+    [
+        .. Grid(-4, 20, 1.0 / 16).Select(v => ((Exp(v) - Exp(-v)) * (Math.PI / 4), (Exp(v) + Exp(-v)) * (Math.PI / 4 / 16))),
+    ];
 
     /// <summary>The distribution function at y of the skew t with location 0, scale 1 and slant α.</summary>
-    public static double Cdf(double y, double alpha, double nu) => (y, alpha) switch
-    {
-        ( > 0, _) => 1 - Cdf(-y, -alpha, nu),
-        (_, < 0) => (2 * Wedge(y, 0, nu)) - Wedge(y, -alpha, nu),
-        _ => Wedge(y, alpha, nu),
-    };
+    public static double Cdf(double y, double alpha, double nu) =>
+        (y, alpha) switch
+        {
+            ( > 0, _) => 1 - Cdf(-y, -alpha, nu),
+            (_, < 0) => (2 * Wedge(y, 0, nu)) - Wedge(y, -alpha, nu),
+            _ => Wedge(y, alpha, nu),
+        };
 
     /// <summary>∫₀^∞ x^power f(x) dx for a density with the tail x^−(ν+1), split at the edge where it may fall steeply.</summary>
     public static double Moment(Func<Lanes, Lanes> logDensity, double power, double nu, double edge)
@@ -41,13 +48,16 @@ internal static class SkewTIntegrals
             var x = Exp(near) + All(edge);
             return logDensity(x) + (Log(x) * power) + near + ((logT - near) * (power - nu));
         });
-        return edge < Negligible ? outside : outside + Integrate(logT =>
-        {
-            // x = edge · t/(1 + t)
-            var logRest = -Log(Lanes.One + Exp(logT));
-            var logX = All(Math.Log(edge)) + logT + logRest;
-            return logDensity(Exp(logX)) + (logX * (power + 1)) + logRest;
-        });
+        return edge < Negligible
+            ? outside
+            : outside
+                + Integrate(logT =>
+                {
+                    // x = edge · t/(1 + t)
+                    var logRest = -Log(Lanes.One + Exp(logT));
+                    var logX = All(Math.Log(edge)) + logT + logRest;
+                    return logDensity(Exp(logX)) + (logX * (power + 1)) + logRest;
+                });
     }
 
     /// <summary>
@@ -85,7 +95,8 @@ internal static class SkewTIntegrals
         return sum;
     }
 
-    private static IEnumerable<Lanes> Grid(double from, double to, double step) => Enumerable
-        .Range(0, (int)Math.Round((to - from) / step / Width))
-        .Select(i => Vector512.CreateSequence(from + (i * Width * step), step));
+    private static IEnumerable<Lanes> Grid(double from, double to, double step) =>
+        Enumerable
+            .Range(0, (int)Math.Round((to - from) / step / Width))
+            .Select(i => Vector512.CreateSequence(from + (i * Width * step), step));
 }

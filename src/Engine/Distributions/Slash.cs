@@ -7,7 +7,8 @@ namespace DccService.Engine.Distributions;
 internal sealed class Slash : SlashedDistribution
 {
     private readonly double _nu;
-    private readonly Dual _precision, _constant;
+    private readonly Dual _precision;
+    private readonly Dual _constant;
     private readonly GammaIntegral _integral;
 
     private Slash(int dimension, Dual nu)
@@ -20,9 +21,21 @@ internal sealed class Slash : SlashedDistribution
     }
 
     public static DistributionFamily Family(int dimension) =>
-        new([Index("nu")], [[2.5]], shape => new Slash(dimension, Dual.First(shape[0])));
+        new(
+            [Index("nu")],
+            [
+                [2.5],
+            ],
+            shape => new Slash(dimension, Dual.First(shape[0]))
+        );
 
-    public override Lanes LogDensity(Lanes squaredNorm, Lanes projection, out Lanes byNorm, out Lanes byProjection, Span<Lanes> byShape)
+    public override Lanes LogDensity(
+        Lanes squaredNorm,
+        Lanes projection,
+        out Lanes byNorm,
+        out Lanes byProjection,
+        Span<Lanes> byShape
+    )
     {
         var log = _integral.Log(squaredNorm * _precision.Value, out var byX, out var byPower);
         (byNorm, byProjection) = (byX * _precision.Value, Lanes.Zero);

@@ -6,7 +6,10 @@ namespace DccService.Engine.Distributions;
 /// <summary>The slashed t: ∝ ∫₀¹ u^(ϖ + N/2 − 1) (1 + u x)^−(ν+N)/2 du, where x = z′z · ϖ / ((ϖ − 1)(ν − 2)).</summary>
 internal sealed class SlashT : SlashedDistribution
 {
-    private readonly Dual _nu, _varpi, _precision, _constant;
+    private readonly Dual _nu;
+    private readonly Dual _varpi;
+    private readonly Dual _precision;
+    private readonly Dual _constant;
     private readonly BetaIntegral _integral;
 
     private SlashT(int dimension, Dual nu, Dual varpi)
@@ -20,12 +23,24 @@ internal sealed class SlashT : SlashedDistribution
     }
 
     // Either parameter can make the heavy tail while the other grows large, and each way may be an optimum.
-    public static DistributionFamily Family(int dimension) => new(
-        [StudentT.Nu, Index("varpi")],
-        [[12, 5], [8, 30], [40, 2.5]],
-        shape => new SlashT(dimension, Dual.First(shape[0]), Dual.Second(shape[1])));
+    public static DistributionFamily Family(int dimension) =>
+        new(
+            [StudentT.Nu, Index("varpi")],
+            [
+                [12, 5],
+                [8, 30],
+                [40, 2.5],
+            ],
+            shape => new SlashT(dimension, Dual.First(shape[0]), Dual.Second(shape[1]))
+        );
 
-    public override Lanes LogDensity(Lanes squaredNorm, Lanes projection, out Lanes byNorm, out Lanes byProjection, Span<Lanes> byShape)
+    public override Lanes LogDensity(
+        Lanes squaredNorm,
+        Lanes projection,
+        out Lanes byNorm,
+        out Lanes byProjection,
+        Span<Lanes> byShape
+    )
     {
         var log = _integral.Log(squaredNorm * _precision.Value);
         var byPrecision = log.ByX * squaredNorm;

@@ -3,7 +3,8 @@ using DccService.Engine.Numerics;
 namespace DccService.Engine.Distributions;
 
 /// <summary>A spherical numerator over √u, with u ~ Beta(index, 1), scaled to unit variance.</summary>
-internal abstract class SlashedDistribution(SphericalDistribution numerator, double index) : SphericalDistribution(numerator.Dimension)
+internal abstract class SlashedDistribution(SphericalDistribution numerator, double index)
+    : SphericalDistribution(numerator.Dimension)
 {
     private readonly double _scale = Math.Sqrt((index - 1) / index);
 
@@ -20,7 +21,8 @@ internal abstract class SlashedDistribution(SphericalDistribution numerator, dou
         return new(
             density,
             part.Probability - (x * density / (2 * index)),
-            ((2 * index * _scale * part.Moment) - (x * x * density)) / ((2 * index) - 1));
+            ((2 * index * _scale * part.Moment) - (x * x * density)) / ((2 * index) - 1)
+        );
     }
 
     public sealed override double DrawScale(RandomSource random) =>

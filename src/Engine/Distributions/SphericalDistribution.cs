@@ -3,7 +3,9 @@ using DccService.Engine.Numerics;
 
 namespace DccService.Engine.Distributions;
 
-/// <summary>A standard normal vector times an independent random scale, so that every direction has the same distribution.</summary>
+/// <summary>
+/// A standard normal vector times an independent random scale, so that every direction has the same distribution.
+/// </summary>
 internal abstract class SphericalDistribution(int dimension) : Distribution(dimension)
 {
     private Projection? _projection;

@@ -16,7 +16,14 @@ internal sealed class StudentT(int dimension, double nu) : SphericalDistribution
 
     public static Parameter Nu { get; } = new("nu", 2.01, 100, 1);
 
-    public static DistributionFamily Family(int dimension) => new([Nu], [[8]], shape => new StudentT(dimension, shape[0]));
+    public static DistributionFamily Family(int dimension) =>
+        new(
+            [Nu],
+            [
+                [8],
+            ],
+            shape => new StudentT(dimension, shape[0])
+        );
 
     /// <summary>The log density at the origin.</summary>
     public static Dual LogConstant(int dimension, Dual nu) =>
@@ -27,7 +34,13 @@ internal sealed class StudentT(int dimension, double nu) : SphericalDistribution
         Fma(Log(Fma(squaredNorm, All(_precision), Lanes.One)), All(-_power), All(_constant.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public override Lanes LogDensity(Lanes squaredNorm, Lanes projection, out Lanes byNorm, out Lanes byProjection, Span<Lanes> byShape)
+    public override Lanes LogDensity(
+        Lanes squaredNorm,
+        Lanes projection,
+        out Lanes byNorm,
+        out Lanes byProjection,
+        Span<Lanes> byShape
+    )
     {
         var kernel = Fma(squaredNorm, All(_precision), Lanes.One);
         var log = Log(kernel);
@@ -45,10 +58,12 @@ internal sealed class StudentT(int dimension, double nu) : SphericalDistribution
 
     public override (double Below, double Above) PartialMoments(double power)
     {
-        var half = power >= nu
-            ? double.PositiveInfinity
-            : Math.Exp((power / 2 * Math.Log(nu - 2)) + GammaLn((power + 1) / 2) + GammaLn((nu - power) / 2) - GammaLn(nu / 2))
-                / (2 * Math.Sqrt(Math.PI));
+        var half =
+            power >= nu
+                ? double.PositiveInfinity
+                : Math.Exp(
+                    (power / 2 * Math.Log(nu - 2)) + GammaLn((power + 1) / 2) + GammaLn((nu - power) / 2) - GammaLn(nu / 2)
+                ) / (2 * Math.Sqrt(Math.PI));
         return (half, half);
     }
 

@@ -16,12 +16,16 @@ internal static class DataChecks
     private const int MostSearched = 250;
 
     // The share of an asset's variance that the assets before it leave unexplained.
-    private const double Collinear = 1e-7, NearlyCollinear = 1e-4;
+    private const double Collinear = 1e-7;
+    private const double NearlyCollinear = 1e-4;
 
     /// <summary>Each asset's standard deviation, by which its returns are divided so that units cannot matter.</summary>
     public static double[] Scales(ReturnPanel data, ModelPlan plan, List<Warning> warnings)
     {
-        var observed = Array.ConvertAll(data.Columns, column => column.Contains(double.NaN) ? Array.FindAll(column, double.IsFinite) : column);
+        var observed = Array.ConvertAll(
+            data.Columns,
+            column => column.Contains(double.NaN) ? Array.FindAll(column, double.IsFinite) : column
+        );
         CheckLengths(plan, Array.ConvertAll(observed, column => column.Length), warnings);
         CheckSize(plan, data.Periods);
         if (observed.Any(column => column.Length < data.Periods))
@@ -41,19 +45,28 @@ internal static class DataChecks
             return;
         }
 
-        if (assets.Count >= periods && plan.Model.Likelihood != LikelihoodType.Composite && plan.Model.Shrinkage != ShrinkageType.Nonlinear)
+        if (
+            assets.Count >= periods
+            && plan.Model.Likelihood != LikelihoodType.Composite
+            && plan.Model.Shrinkage != ShrinkageType.Nonlinear
+        )
         {
             throw DccException.Uncomputable(
                 "tooFewPeriods",
-                $"There are {assets.Count} assets but only {periods} periods, so their covariance is singular. Send more periods, select " +
-                "fewer assets, or use type dcc or ccc with model.shrinkage=nonlinear.",
-                "data");
+                $"There are {assets.Count} assets but only {periods} periods, so their covariance is singular. Send more "
+                    + "periods, select "
+                    + "fewer assets, or use type dcc or ccc with model.shrinkage=nonlinear.",
+                "data"
+            );
         }
 
         var correlation = Matrices.Correlation(Matrices.SecondMoment(Array.ConvertAll(series, Centred)));
 
         // With nearly as many assets as periods, some are explained by the rest by chance; then only twins count.
-        var factor = assets.Count < 0.9 * periods && !series.Any(s => s.Contains(double.NaN)) ? Matrices.SemidefiniteCholesky(correlation) : null;
+        var factor =
+            assets.Count < 0.9 * periods && !series.Any(s => s.Contains(double.NaN))
+                ? Matrices.SemidefiniteCholesky(correlation)
+                : null;
         for (var i = 1; i < assets.Count; i++)
         {
             var twin = TensorPrimitives.IndexOfMaxMagnitude<double>(correlation[i].AsSpan(0, i));
@@ -61,16 +74,35 @@ internal static class DataChecks
             var unexplained = factor is null ? byTwin : factor[i][i] * factor[i][i];
             if (unexplained < NearlyCollinear)
             {
-                var others = byTwin < NearlyCollinear ? $"a multiple of '{assets[twin]}'" : $"a combination of {Spelling.List(Explaining(factor!, correlation, i, assets))}";
-                warnings.Add(unexplained < Collinear
-                    ? throw DccException.Uncomputable("collinear", $"'{assets[i]}' is {others}, so the covariance is singular. Leave one out with data.select.", "data")
-                    : new Warning("nearlyCollinear", $"'{assets[i]}' is almost {others}. The covariance is nearly singular; consider leaving one out.", assets[i]));
+                var others =
+                    byTwin < NearlyCollinear
+                        ? $"a multiple of '{assets[twin]}'"
+                        : $"a combination of {Spelling.List(Explaining(factor!, correlation, i, assets))}";
+                warnings.Add(
+                    unexplained < Collinear
+                        ? throw DccException.Uncomputable(
+                            "collinear",
+                            $"'{assets[i]}' is {others}, so the covariance is singular. Leave one out with data.select.",
+                            "data"
+                        )
+                        : new Warning(
+                            "nearlyCollinear",
+                            $"'{assets[i]}' is almost {others}. The covariance is nearly singular; consider leaving one out.",
+                            assets[i]
+                        )
+                );
             }
         }
     }
 
     private static string[] Explaining(double[][] factor, double[][] correlation, int asset, IReadOnlyList<string> assets) =>
-        [.. Matrices.Solve(factor, correlation[asset].AsSpan(0, asset)).Index().Where(slope => Math.Abs(slope.Item) > 0.01).Select(slope => assets[slope.Index])];
+        [
+            .. Matrices
+                .Solve(factor, correlation[asset].AsSpan(0, asset))
+                .Index()
+                .Where(slope => Math.Abs(slope.Item) > 0.01)
+                .Select(slope => assets[slope.Index]),
+        ];
 
     private static double[] Centred(double[] series)
     {
@@ -85,13 +117,20 @@ internal static class DataChecks
         var deviation = Math.Sqrt(Matrices.Dot(centred, centred) / returns.Length);
         if (largest is > 1e50 or (> 0 and < 1e-50))
         {
-            throw DccException.Uncomputable("extremeValues", $"The largest return of '{asset}' is {largest:G3} in size. Check the data and their units.", "data");
+            throw DccException.Uncomputable(
+                "extremeValues",
+                $"The largest return of '{asset}' is {largest:G3} in size. Check the data and their units.",
+                "data"
+            );
         }
 
         return deviation > 1e-9 * largest
             ? deviation
             : throw DccException.Uncomputable(
-                "constantColumn", $"The returns of '{asset}' never change, so it has no variance to model. Leave it out with data.select.", "data");
+                "constantColumn",
+                $"The returns of '{asset}' never change, so it has no variance to model. Leave it out with data.select.",
+                "data"
+            );
     }
 
     private static void CheckLengths(ModelPlan plan, int[] observations, List<Warning> warnings)
@@ -106,18 +145,24 @@ internal static class DataChecks
             {
                 throw DccException.Uncomputable(
                     least > LeastPeriodsToEstimate && observations[i] >= ShortSample ? "tooManyParameters" : "tooFewPeriods",
-                    $"'{margin.Name}' has {observations[i]} returns, but its model, with {parameters} parameters, needs at least {least}. " +
-                    "Send more periods (500 or more is usual), or choose a simpler model.",
-                    "data");
+                    $"'{margin.Name}' has {observations[i]} returns, but its model, with {parameters} parameters, needs at "
+                        + $"least {least}. "
+                        + "Send more periods (500 or more is usual), or choose a simpler model.",
+                    "data"
+                );
             }
 
             var isCommon = observations[i] == observations.Max();
             if (hasDynamics && observations[i] < ShortSample && (!isCommon || i == Array.IndexOf(observations, observations[i])))
             {
-                warnings.Add(new Warning(
-                    "shortSample",
-                    $"{(isCommon ? "The data have" : $"'{margin.Name}' has")} only {observations[i]} returns. Estimates from fewer than {ShortSample} are unreliable.",
-                    isCommon ? null : margin.Name));
+                warnings.Add(
+                    new Warning(
+                        "shortSample",
+                        $"{(isCommon ? "The data have" : $"'{margin.Name}' has")} only {observations[i]} returns. Estimates "
+                            + $"from fewer than {ShortSample} are unreliable.",
+                        isCommon ? null : margin.Name
+                    )
+                );
             }
         }
     }
@@ -125,25 +170,29 @@ internal static class DataChecks
     private static void CheckSize(ModelPlan plan, int periods)
     {
         var joint = plan.Joint.Length - plan.Fixed.Count;
-        var (searched, field, advice) = plan.Model.Estimation > EstimationMethod.TwoStep
-            ? (joint + plan.Margins.Sum(margin => margin.FreeCount), "model.estimation", "Use twoStep")
+        var (searched, field, advice) =
+            plan.Model.Estimation > EstimationMethod.TwoStep
+                ? (joint + plan.Margins.Sum(margin => margin.FreeCount), "model.estimation", "Use twoStep")
             : plan.Blocks.Length < plan.Assets.Count
-            ? (plan.Margins.Sum(margin => margin.FreeCount), "model.variance", "Use a variance without spillovers")
+                ? (plan.Margins.Sum(margin => margin.FreeCount), "model.variance", "Use a variance without spillovers")
             : (joint, "model", plan.Model.Type == ModelType.Bekk ? "Use a simpler structure or type dcc" : "Use a simpler model");
         var most = Math.Min(MostSearched, plan.Model.Type == ModelType.Bekk ? periods / 10 : periods / 2);
         if (searched > most)
         {
             throw DccException.Uncomputable(
                 "tooManyParameters",
-                $"On {plan.Assets.Count} assets this model has {searched} parameters to fit at once, but {periods} periods support at most {most}. " +
-                $"{advice}, or select fewer assets.",
-                field);
+                $"On {plan.Assets.Count} assets this model has {searched} parameters to fit at once, but {periods} periods "
+                    + $"support at most {most}. "
+                    + $"{advice}, or select fewer assets.",
+                field
+            );
         }
     }
 
     private static void CheckGaps(ModelPlan plan, ReturnPanel data, List<Warning> warnings)
     {
-        var (model, gapped) = (plan.Model, Enumerable.Range(0, data.Assets.Count).Where(i => data.Columns[i].Contains(double.NaN)).ToList());
+        var model = plan.Model;
+        var gapped = Enumerable.Range(0, data.Assets.Count).Where(i => data.Columns[i].Contains(double.NaN)).ToList();
         var needsComplete =
             model.Mean == MeanType.Var ? "mean 'var'"
             : model.Variance == VarianceType.ExtendedGarch ? "variance 'extendedGarch'"
@@ -155,9 +204,11 @@ internal static class DataChecks
         {
             throw DccException.Uncomputable(
                 "gapsUnsupported",
-                $"The {needsComplete} needs complete rows, but there are gaps in {Spelling.List(gapped.ConvertAll(i => data.Assets[i]))}. " +
-                "Use data.missing=drop, or another model.",
-                "data.missing");
+                $"The {needsComplete} needs complete rows, but there are gaps in "
+                    + $"{Spelling.List(gapped.ConvertAll(i => data.Assets[i]))}. "
+                    + "Use data.missing=drop, or another model.",
+                "data.missing"
+            );
         }
 
         var present = Array.ConvertAll(data.Columns, column => Array.ConvertAll(column, x => double.IsNaN(x) ? 0.0 : 1));
@@ -166,10 +217,14 @@ internal static class DataChecks
             var (overlap, other) = present.Select((mask, j) => (Matrices.Dot(mask, present[i]), j)).Min();
             if (overlap < LeastPeriodsToEstimate && other != i)
             {
-                warnings.Add(new Warning(
-                    "littleOverlap",
-                    $"'{data.Assets[i]}' and '{data.Assets[other]}' share only {overlap} periods, so their correlation is mostly inferred from other assets.",
-                    data.Assets[i]));
+                warnings.Add(
+                    new Warning(
+                        "littleOverlap",
+                        $"'{data.Assets[i]}' and '{data.Assets[other]}' share only {overlap} periods, so their correlation is "
+                            + "mostly inferred from other assets.",
+                        data.Assets[i]
+                    )
+                );
             }
         }
     }

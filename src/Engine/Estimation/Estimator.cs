@@ -30,7 +30,10 @@ internal sealed class Estimator(ReturnPanel data, ModelPlan plan, FitOptions opt
         var scales = DataChecks.Scales(data, plan, _warnings);
         var series = data.Columns.Zip(scales, Divided).ToArray();
         DataChecks.CheckCollinearity(series, plan, _warnings);
-        var mean = plan.Autoregression.Length > 0 ? MeanStep.Fit(plan, series, scales, options.StandardErrors, _warnings, run.Quiet()) : null;
+        var mean =
+            plan.Autoregression.Length > 0
+                ? MeanStep.Fit(plan, series, scales, options.StandardErrors, _warnings, run.Quiet())
+                : null;
         series = mean?.Residuals ?? series;
 
         var cache = (mean is null ? options.Margins : null) ?? new MarginCache();
@@ -61,10 +64,15 @@ internal sealed class Estimator(ReturnPanel data, ModelPlan plan, FitOptions opt
     }
 
     private static double[]? Earlier(IEnumerable<Parameter> parameters, IReadOnlyDictionary<string, ParameterEstimate>? fitted) =>
-        fitted is null ? null : [.. parameters.Select(parameter => fitted.GetValueOrDefault(parameter.Name)?.Estimate ?? parameter.Neutral)];
+        fitted is null
+            ? null
+            : [.. parameters.Select(parameter => fitted.GetValueOrDefault(parameter.Name)?.Estimate ?? parameter.Neutral)];
 
     private double[]? WarmMargin(Margin margin) =>
-        Earlier(margin.Parameters, options.WarmStart?.Fit.Margins.FirstOrDefault(fitted => fitted.Asset == margin.Name)?.Parameters);
+        Earlier(
+            margin.Parameters,
+            options.WarmStart?.Fit.Margins.FirstOrDefault(fitted => fitted.Asset == margin.Name)?.Parameters
+        );
 
     private Outcome FitMatrix(MarginStep margins, double[] scales)
     {
@@ -91,11 +99,18 @@ internal sealed class Estimator(ReturnPanel data, ModelPlan plan, FitOptions opt
         double[] start = [.. first.Theta, .. second.Theta];
         var isOneStep = plan.Model.Estimation == EstimationMethod.ThreeStep;
         using var likelihood = new JointLikelihood(plan, first.Series, scales, second.Targets, start, run);
-        var optimum = new Optimiser(likelihood, run).Climb(start, maxSteps: isOneStep ? 1 : null) ?? new Optimum(start, double.NaN, false);
+        var optimum =
+            new Optimiser(likelihood, run).Climb(start, maxSteps: isOneStep ? 1 : null) ?? new Optimum(start, double.NaN, false);
         var converged = isOneStep ? second.Converged && !first.Converged.Contains(false) : optimum.Converged;
 
         var margins = new MarginStep(
-            plan.Margins, plan.Blocks, first.Series, scales, (b, _) => new Optimum(likelihood.OfBlock(optimum.Theta, b), double.NaN, true), run.Quiet());
+            plan.Margins,
+            plan.Blocks,
+            first.Series,
+            scales,
+            (b, _) => new Optimum(likelihood.OfBlock(optimum.Theta, b), double.NaN, true),
+            run.Quiet()
+        );
         using var matrix = new MatrixStep(plan, margins.Shocks, scales, run);
         matrix.Adopt(new Optimum(optimum.Theta[^plan.Joint.Length..], optimum.Value, converged));
         var outcome = new Outcome(margins, matrix, matrix.EndState(), matrix.LogLikelihood(forced: true));
@@ -108,12 +123,17 @@ internal sealed class Estimator(ReturnPanel data, ModelPlan plan, FitOptions opt
         var end = 0;
         return outcome with
         {
-            MarginTables = Array.ConvertAll(outcome.MarginTables, table => table with { Errors = errors[end..(end += table.Values.Length)] }),
+            MarginTables = Array.ConvertAll(
+                outcome.MarginTables,
+                table => table with { Errors = errors[end..(end += table.Values.Length)] }
+            ),
             JointTable = outcome.JointTable with { Errors = errors[end..] },
         };
     }
 
-    /// <summary>The components get their variance models; the shape is then fitted to what those leave, whose covariance is I.</summary>
+    /// <summary>
+    /// The components get their variance models; the shape is then fitted to what those leave, whose covariance is I.
+    /// </summary>
     private Outcome FitFactors(MarginStep margins)
     {
         var factors = FactorStep.Fit(plan, margins.Shocks, run.Stage(0.4, 0.8));
@@ -138,8 +158,16 @@ internal sealed class Estimator(ReturnPanel data, ModelPlan plan, FitOptions opt
 internal sealed record Outcome
 {
     public Outcome(MarginStep margins, MatrixStep matrix, Lanes[] endState, double? logLikelihood) =>
-        (Margins, MarginTables, Joint, JointTable, Targets, Converged, EndState, LogLikelihood) =
-        (margins, margins.Tables, matrix.Theta, matrix.Table, matrix.Targets, matrix.Converged, endState, logLikelihood);
+        (Margins, MarginTables, Joint, JointTable, Targets, Converged, EndState, LogLikelihood) = (
+            margins,
+            margins.Tables,
+            matrix.Theta,
+            matrix.Table,
+            matrix.Targets,
+            matrix.Converged,
+            endState,
+            logLikelihood
+        );
 
     public MarginStep Margins { get; }
 

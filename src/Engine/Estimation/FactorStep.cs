@@ -13,16 +13,32 @@ internal sealed record FactorStep(Components Components, double[][] Unexplained,
     public static FactorStep Fit(ModelPlan plan, double[][] shocks, RunOptions run)
     {
         var (moment, count) = (Matrices.SecondMoment(shocks), plan.Factors.Length);
-        var components = Components.Principal(moment, count) ?? throw DccException.Uncomputable(
-            "collinear",
-            $"The data have fewer than {count} independent components: some assets are combinations of others, or there are too few periods. " +
-            "Lower model.factors, or leave assets out with data.select.",
-            "model.factors");
-        (components, var converged) = plan.Model.Type == ModelType.Gogarch ? components.Independent(shocks, run) : (components, true);
+        var components =
+            Components.Principal(moment, count)
+            ?? throw DccException.Uncomputable(
+                "collinear",
+                $"The data have fewer than {count} independent components: some assets are combinations of others, or there are "
+                    + "too few periods. "
+                    + "Lower model.factors, or leave assets out with data.select.",
+                "model.factors"
+            );
+        (components, var converged) =
+            plan.Model.Type == ModelType.Gogarch ? components.Independent(shocks, run) : (components, true);
         var byAsset = Matrices.Transpose(components.Loadings);
-        var unexplained = Matrices.Symmetric(moment.Length, (i, j) => count == moment.Length ? 0 : moment[i][j] - Matrices.Dot(byAsset[i], byAsset[j]));
+        var unexplained = Matrices.Symmetric(
+            moment.Length,
+            (i, j) => count == moment.Length ? 0 : moment[i][j] - Matrices.Dot(byAsset[i], byAsset[j])
+        );
         Range[] blocks = [.. Enumerable.Range(0, count).Select(k => k..(k + 1))];
-        var margins = MarginStep.Fit(plan.Factors, blocks, components.Of(shocks), [.. blocks.Select(_ => 1.0)], new MarginCache(), _ => null, run);
+        var margins = MarginStep.Fit(
+            plan.Factors,
+            blocks,
+            components.Of(shocks),
+            [.. blocks.Select(_ => 1.0)],
+            new MarginCache(),
+            _ => null,
+            run
+        );
         return new FactorStep(components, unexplained, margins, converged);
     }
 
@@ -38,7 +54,8 @@ internal sealed record FactorStep(Components Components, double[][] Unexplained,
             return null;
         }
 
-        var logDeterminants = (shocks[0].Length * Matrices.LogDeterminant(factor)) + Margins.Samples.Sum(sample => sample.LogVarianceSum);
+        var logDeterminants =
+            (shocks[0].Length * Matrices.LogDeterminant(factor)) + Margins.Samples.Sum(sample => sample.LogVarianceSum);
         var rest = new Components(all.Weights[Margins.Samples.Length..], []);
         return (isSkewed ? CholeskyShocks(shocks, run) : [.. Margins.Shocks, .. rest.Of(shocks)], logDeterminants);
     }
@@ -46,14 +63,20 @@ internal sealed record FactorStep(Components Components, double[][] Unexplained,
     private double[][] CholeskyShocks(double[][] shocks, RunOptions run)
     {
         var dynamics = new FactorDynamics(Components, Unexplained, ModelPlan.Variances(Margins.Margins, Margins.Parameters));
-        var (state, packed) = (MarginSample.StartState(dynamics.Variances, Margins.Samples), new Lanes[Packed.Length(shocks.Length)]);
-        return Matrices.Transpose(Array.ConvertAll(Matrices.Transpose(shocks), row =>
-        {
-            run.Cancellation.ThrowIfCancellationRequested();
-            dynamics.Matrix(state, Array.ConvertAll(row, _ => Lanes.One), packed);
-            var z = Matrices.SolveLower(Matrices.SemidefiniteCholesky(Packed.ToMatrix(packed, row.Length)), row);
-            dynamics.Update(state, Packed.Broadcast(row), packed);
-            return z;
-        }));
+        var state = MarginSample.StartState(dynamics.Variances, Margins.Samples);
+        var packed = new Lanes[Packed.Length(shocks.Length)];
+        return Matrices.Transpose(
+            Array.ConvertAll(
+                Matrices.Transpose(shocks),
+                row =>
+                {
+                    run.Cancellation.ThrowIfCancellationRequested();
+                    dynamics.Matrix(state, Array.ConvertAll(row, _ => Lanes.One), packed);
+                    var z = Matrices.SolveLower(Matrices.SemidefiniteCholesky(Packed.ToMatrix(packed, row.Length)), row);
+                    dynamics.Update(state, Packed.Broadcast(row), packed);
+                    return z;
+                }
+            )
+        );
     }
 }

@@ -8,17 +8,21 @@ namespace DccService.Engine.Estimation;
 internal static class FilterStates
 {
     public static double[] Start(ReturnDynamics dynamics, MarginSample[] margins, MarginSample[] factors) =>
-    [
-        .. new double[dynamics.Means.StateSize],
-        .. Packed.FirstLanes(MarginSample.StartState(dynamics.Variances, margins)),
-        .. Packed.FirstLanes(dynamics.Matrix is FactorDynamics { Variances: var variances }
-            ? MarginSample.StartState(variances, factors)
-            : ((MatrixEquation)dynamics.Matrix).Start()),
-    ];
+        [
+            .. new double[dynamics.Means.StateSize],
+            .. Packed.FirstLanes(MarginSample.StartState(dynamics.Variances, margins)),
+            .. Packed.FirstLanes(
+                dynamics.Matrix is FactorDynamics { Variances: var variances }
+                    ? MarginSample.StartState(variances, factors)
+                    : ((MatrixEquation)dynamics.Matrix).Start()
+            ),
+        ];
 
     public static double[] End(ReturnDynamics dynamics, MarginSample[] margins, Lanes[] matrix)
     {
-        var (means, residuals, scratch) = (new Lanes[dynamics.Means.StateSize], new Lanes[margins.Length], new Lanes[margins.Length]);
+        var means = new Lanes[dynamics.Means.StateSize];
+        var residuals = new Lanes[margins.Length];
+        var scratch = new Lanes[margins.Length];
         for (var t = 0; t < margins[0].Residuals.Length && means.Length > 0; t++)
         {
             for (var i = 0; i < margins.Length; i++)
@@ -29,6 +33,11 @@ internal static class FilterStates
             dynamics.Means.Update(means, residuals, scratch);
         }
 
-        return [.. Packed.FirstLanes(means), .. Packed.FirstLanes(MarginSample.EndState(dynamics.Variances, margins)), .. Packed.FirstLanes(matrix)];
+        return
+        [
+            .. Packed.FirstLanes(means),
+            .. Packed.FirstLanes(MarginSample.EndState(dynamics.Variances, margins)),
+            .. Packed.FirstLanes(matrix),
+        ];
     }
 }

@@ -10,23 +10,33 @@ internal sealed class FitReport(ModelPlan plan, ReturnPanel data, ReturnDynamics
 {
     private const double NearlyIntegrated = 0.999;
 
-    public static Criteria? CriteriaOf(double? logLikelihood, int k, int periods) => -2 * logLikelihood is { } deviance
-        ? new Criteria(
-            deviance + (2.0 * k),
-            deviance + (k * Math.Log(periods)),
-            deviance + (2.0 * k * Math.Log(Math.Log(periods))),
-            deviance + (periods * Math.Log(1 + (2.0 * k / periods))))
-        : null;
+    public static Criteria? CriteriaOf(double? logLikelihood, int k, int periods) =>
+        -2 * logLikelihood is { } deviance
+            ? new Criteria(
+                deviance + (2.0 * k),
+                deviance + (k * Math.Log(periods)),
+                deviance + (2.0 * k * Math.Log(Math.Log(periods))),
+                deviance + (periods * Math.Log(1 + (2.0 * k / periods)))
+            )
+            : null;
 
     public Fit Describe(Outcome outcome, MeanStep? mean, double[] endState)
     {
         var margins = DescribeMargins(outcome, mean);
         var factors = outcome.Factors is { } step ? DescribeFactors(step, outcome.Margins) : null;
         var parameters = outcome.JointTable.Named(plan.Joint, plan.Fixed).ToDictionary();
-        WarnOfEstimates(null, parameters, outcome.JointTable, outcome.Converged, plan.Matrix.Persistence(outcome.Joint, outcome.Targets));
+        WarnOfEstimates(
+            null,
+            parameters,
+            outcome.JointTable,
+            outcome.Converged,
+            plan.Matrix.Persistence(outcome.Joint, outcome.Targets)
+        );
         WarnOfMatrix(outcome, endState);
 
-        var jacobian = outcome.Margins.Samples.Select((s, i) => (s.LogVarianceSum / 2) + (s.Observations * Math.Log(dynamics.Scales[i]))).Sum();
+        var jacobian = outcome
+            .Margins.Samples.Select((s, i) => (s.LogVarianceSum / 2) + (s.Observations * Math.Log(dynamics.Scales[i])))
+            .Sum();
         var (logLikelihood, count) = (Finite(outcome.LogLikelihood - jacobian), plan.ParameterCount());
         return new Fit
         {
@@ -52,17 +62,40 @@ internal sealed class FitReport(ModelPlan plan, ReturnPanel data, ReturnDynamics
         var (longRun, converged) = (dynamics.Variances.LongRun(), outcome.Margins.Converged);
         return
         [
-            .. plan.Margins.Select((margin, i) =>
-            {
-                var (table, sample) = (outcome.MarginTables[i], outcome.Margins.Samples[i]);
-                var ofMean = mean?.Tables[i].Named(plan.Autoregression, margin.Fixed).Where((p, k) => !plan.IsMasked(i, k) || p.Value.Fixed) ?? [];
-                var own = table.Named(margin.Parameters, margin.Fixed).Take(margin.HasConstantVariance ? margin.Omega : int.MaxValue);
-                var fit = new MarginFit { Asset = margin.Name, Parameters = ofMean.Concat(own).ToDictionary() };
-                WarnOfEstimates(margin.Name, fit.Parameters, table, converged[i], margin.HasConstantVariance ? null : longRun[i].Persistence);
-                return margin.HasConstantVariance
-                    ? fit with { UnconditionalVolatility = dynamics.Scales[i] * Math.Sqrt(sample.MeanSquare) }
-                    : (MarginFit)WithVariance(fit, margin.Name, dynamics.Variances.Equations[i], longRun[i], sample, dynamics.Scales[i]);
-            }),
+            .. plan.Margins.Select(
+                (margin, i) =>
+                {
+                    var (table, sample) = (outcome.MarginTables[i], outcome.Margins.Samples[i]);
+                    var ofMean =
+                        mean?.Tables[i]
+                            .Named(plan.Autoregression, margin.Fixed)
+                            .Where((p, k) => !plan.IsMasked(i, k) || p.Value.Fixed) ?? [];
+                    var own = table
+                        .Named(margin.Parameters, margin.Fixed)
+                        .Take(margin.HasConstantVariance ? margin.Omega : int.MaxValue);
+                    var fit = new MarginFit { Asset = margin.Name, Parameters = ofMean.Concat(own).ToDictionary() };
+                    WarnOfEstimates(
+                        margin.Name,
+                        fit.Parameters,
+                        table,
+                        converged[i],
+                        margin.HasConstantVariance ? null : longRun[i].Persistence
+                    );
+                    return margin.HasConstantVariance
+                        ? fit with
+                        {
+                            UnconditionalVolatility = dynamics.Scales[i] * Math.Sqrt(sample.MeanSquare),
+                        }
+                        : (MarginFit)WithVariance(
+                            fit,
+                            margin.Name,
+                            dynamics.Variances.Equations[i],
+                            longRun[i],
+                            sample,
+                            dynamics.Scales[i]
+                        );
+                }
+            ),
         ];
     }
 
@@ -72,41 +105,78 @@ internal sealed class FitReport(ModelPlan plan, ReturnPanel data, ReturnDynamics
         var (longRun, tables, converged) = (variances.LongRun(), step.Margins.Tables, step.Margins.Converged);
         if (!step.Converged)
         {
-            Warn("notConverged", "The rotation to independent components did not settle: some are too near to normal. Use fewer factors, or type ogarch.");
+            Warn(
+                "notConverged",
+                "The rotation to independent components did not settle: some are too near to normal. Use fewer factors, or type "
+                    + "ogarch."
+            );
         }
 
         return
         [
-            .. plan.Factors.Select((factor, k) =>
-            {
-                var fit = new FactorFit
+            .. plan.Factors.Select(
+                (factor, k) =>
                 {
-                    Name = factor.Name,
-                    Loadings = [.. step.Components.Loadings[k].Select((loading, i) => loading * dynamics.Scales[i] * Math.Sqrt(assets.Samples[i].MeanSquare))],
-                    Parameters = tables[k].Named(factor.Parameters, factor.Fixed).ToDictionary(),
-                };
-                WarnOfEstimates(factor.Name, fit.Parameters, tables[k], converged[k], longRun[k].Persistence);
-                return (FactorFit)WithVariance(fit, factor.Name, variances.Equations[k], longRun[k], step.Margins.Samples[k], 1);
-            }),
+                    var fit = new FactorFit
+                    {
+                        Name = factor.Name,
+                        Loadings =
+                        [
+                            .. step
+                                .Components.Loadings[k]
+                                .Select((loading, i) => loading * dynamics.Scales[i] * Math.Sqrt(assets.Samples[i].MeanSquare)),
+                        ],
+                        Parameters = tables[k].Named(factor.Parameters, factor.Fixed).ToDictionary(),
+                    };
+                    WarnOfEstimates(factor.Name, fit.Parameters, tables[k], converged[k], longRun[k].Persistence);
+                    return (FactorFit)WithVariance(
+                        fit,
+                        factor.Name,
+                        variances.Equations[k],
+                        longRun[k],
+                        step.Margins.Samples[k],
+                        1
+                    );
+                }
+            ),
         ];
     }
 
     private VarianceFit WithVariance(
-        VarianceFit fit, string name, VarianceEquation equation, (double Persistence, double Variance) longRun, MarginSample sample, double scale)
+        VarianceFit fit,
+        string name,
+        VarianceEquation equation,
+        (double Persistence, double Variance) longRun,
+        MarginSample sample,
+        double scale
+    )
     {
         var (theta, model) = (equation.Theta, equation.Model);
-        var hasNoReaction = Enumerable.Range(1, model.Arch).Sum(lag => Math.Abs(theta[lag]) + Math.Abs(model.NewsShare(theta, lag, equation.Shocks))) < 1e-3;
+        var hasNoReaction =
+            Enumerable
+                .Range(1, model.Arch)
+                .Sum(lag => Math.Abs(theta[lag]) + Math.Abs(model.NewsShare(theta, lag, equation.Shocks))) < 1e-3;
         var hasNoFloor = longRun.Variance < 0.01 * sample.MeanSquare;
         if (longRun.Persistence > 0.98 && equation.Spillovers.Length == 0 && (hasNoReaction || hasNoFloor))
         {
-            Warn("degenerate", $"The variance of '{name}' has {(hasNoFloor ? "omega" : "alpha")} near 0 and persistence near 1, so its long forecasts " +
-                "drift instead of settling. Check the data for outliers or a break, or use model.varianceTargeting.", name);
+            Warn(
+                "degenerate",
+                $"The variance of '{name}' has {(hasNoFloor ? "omega" : "alpha")} near 0 and persistence near 1, so its long "
+                    + "forecasts "
+                    + "drift instead of settling. Check the data for outliers or a break, or use model.varianceTargeting.",
+                name
+            );
         }
 
         if (model.Delta(theta) < 1 && fit.Parameters.TryGetValue("mu", out var mu) && !mu.Fixed)
         {
-            Warn("cusps", $"With delta under 1 the likelihood of '{name}' has a cusp at every return, so its mean is one of many near ties. " +
-                "Use a zero mean, or fix delta at 1.", name);
+            Warn(
+                "cusps",
+                $"With delta under 1 the likelihood of '{name}' has a cusp at every return, so its mean is one of many near "
+                    + "ties. "
+                    + "Use a zero mean, or fix delta at 1.",
+                name
+            );
         }
 
         return fit with
@@ -120,27 +190,53 @@ internal sealed class FitReport(ModelPlan plan, ReturnPanel data, ReturnDynamics
     }
 
     /// <summary>The name is a margin's, or null for the joint parameters.</summary>
-    private void WarnOfEstimates(string? name, IReadOnlyDictionary<string, ParameterEstimate> parameters, ParameterTable table, bool converged, double? persistence)
+    private void WarnOfEstimates(
+        string? name,
+        IReadOnlyDictionary<string, ParameterEstimate> parameters,
+        ParameterTable table,
+        bool converged,
+        double? persistence
+    )
     {
         var owner = name is null ? "the joint model" : $"'{name}'";
         if (!converged)
         {
-            Warn("notConverged", $"The search for the optimum of {owner} stopped short of it. Choose a simpler model, or check the data for outliers.", name);
+            Warn(
+                "notConverged",
+                $"The search for the optimum of {owner} stopped short of it. Choose a simpler model, or check the data for "
+                    + "outliers.",
+                name
+            );
         }
 
         if (parameters.Where(p => p.Value.AtBound).Select(p => p.Key).ToList() is [_, ..] bound)
         {
-            Warn("atBound", $"The estimate of {Spelling.List(bound)} for {owner} lies on a bound, where standard errors and p-values do not hold as usual.", name);
+            Warn(
+                "atBound",
+                $"The estimate of {Spelling.List(bound)} for {owner} lies on a bound, where standard errors and p-values do not "
+                    + "hold as usual.",
+                name
+            );
         }
 
         if (persistence >= NearlyIntegrated)
         {
-            Warn("nearIntegrated", $"The persistence of {owner} is {persistence:F6}: shocks barely fade, so long forecasts and the long-run level are uncertain.", name);
+            Warn(
+                "nearIntegrated",
+                $"The persistence of {owner} is {persistence:F6}: shocks barely fade, so long forecasts and the long-run level "
+                    + "are uncertain.",
+                name
+            );
         }
 
         if (table.Errors.Any(error => error is double.NaN))
         {
-            Warn("noStandardError", $"The likelihood of {owner} is flat in some parameters, which have no standard error. A simpler model may fit as well.", name);
+            Warn(
+                "noStandardError",
+                $"The likelihood of {owner} is flat in some parameters, which have no standard error. A simpler model may fit "
+                    + "as well.",
+                name
+            );
         }
     }
 
@@ -148,27 +244,52 @@ internal sealed class FitReport(ModelPlan plan, ReturnPanel data, ReturnDynamics
     {
         var (assets, model) = (plan.Assets.Count, plan.Model);
         var isShrunk = model.Shrinkage == ShrinkageType.Nonlinear;
-        var isSingular = outcome.LogLikelihood is double.NaN ||
-            (outcome.LogLikelihood is null && !isShrunk && Matrices.Cholesky(new ReturnFilter(dynamics, endState).Covariance()) is null);
+        var isSingular =
+            outcome.LogLikelihood is double.NaN
+            || (
+                outcome.LogLikelihood is null
+                && !isShrunk
+                && Matrices.Cholesky(new ReturnFilter(dynamics, endState).Covariance()) is null
+            );
         if (isSingular)
         {
-            Warn("singularCovariance", "The covariance matrix is singular in doubles: some portfolios seem free of risk, and there is no log-likelihood. " +
-                "Select fewer assets, leave out those that others determine, or use type dcc with model.shrinkage=nonlinear.");
+            Warn(
+                "singularCovariance",
+                "The covariance matrix is singular in doubles: some portfolios seem free of risk, and there is no "
+                    + "log-likelihood. "
+                    + "Select fewer assets, leave out those that others determine, or use type dcc with "
+                    + "model.shrinkage=nonlinear."
+            );
         }
         else if (outcome.LogLikelihood is null)
         {
-            Warn("logLikelihoodOmitted", $"Past {MatrixStep.MostAssetsForLikelihood} assets the log-likelihood and the criteria are costly. Ask for them with include=logLikelihood.");
+            Warn(
+                "logLikelihoodOmitted",
+                $"Past {MatrixStep.MostAssetsForLikelihood} assets the log-likelihood and the criteria are costly. Ask for them "
+                    + "with include=logLikelihood."
+            );
         }
 
         if (isShrunk && Math.Abs(assets - data.Periods) < 0.05 * data.Periods)
         {
-            Warn("shrinkageUnreliable", $"With about as many assets ({assets}) as periods ({data.Periods}), nonlinear shrinkage understates the least " +
-                "risky portfolios. Use a longer or a shorter sample.");
+            Warn(
+                "shrinkageUnreliable",
+                $"With about as many assets ({assets}) as periods ({data.Periods}), nonlinear shrinkage understates the least "
+                    + "risky portfolios. Use a longer or a shorter sample."
+            );
         }
 
-        if (assets == 1 && model.MarginDistribution > MarginDistributionType.Normal && model.Distribution == DistributionType.Normal)
+        if (
+            assets == 1
+            && model.MarginDistribution > MarginDistributionType.Normal
+            && model.Distribution == DistributionType.Normal
+        )
         {
-            Warn("normalRisk", "model.marginDistribution shapes the fit of the variance only. Risk figures are normal unless model.distribution is set too.");
+            Warn(
+                "normalRisk",
+                "model.marginDistribution shapes the fit of the variance only. Risk figures are normal unless "
+                    + "model.distribution is set too."
+            );
         }
     }
 

@@ -9,7 +9,14 @@ namespace DccService.Engine;
 public sealed class FittedModel
 {
     internal FittedModel(
-        ModelPlan plan, Estimates estimates, ReturnDynamics dynamics, double[] state, Fit fit, IReadOnlyList<Warning> warnings, PanelOrigin origin)
+        ModelPlan plan,
+        Estimates estimates,
+        ReturnDynamics dynamics,
+        double[] state,
+        Fit fit,
+        IReadOnlyList<Warning> warnings,
+        PanelOrigin origin
+    )
     {
         (Plan, Estimates, Dynamics, State, Fit, Warnings, Origin) = (plan, estimates, dynamics, state, fit, warnings, origin);
         Distribution = plan.Distribution(estimates.Joint);
@@ -48,8 +55,11 @@ public sealed class FittedModel
     /// <param name="run">Cancellation, progress and threads.</param>
     /// <exception cref="DccException">The model is invalid, or the data cannot carry it.</exception>
     public static FittedModel Estimate(
-        ReturnPanel data, Model? model = null, StandardErrorType standardErrors = StandardErrorType.None, RunOptions? run = null) =>
-        Estimate(data, model, new FitOptions { StandardErrors = standardErrors }, run ?? RunOptions.Default);
+        ReturnPanel data,
+        Model? model = null,
+        StandardErrorType standardErrors = StandardErrorType.None,
+        RunOptions? run = null
+    ) => Estimate(data, model, new FitOptions { StandardErrors = standardErrors }, run ?? RunOptions.Default);
 
     /// <summary>The model that <see cref="SaveState"/> saved.</summary>
     /// <exception cref="DccException">The state is damaged, or from a newer version.</exception>
@@ -62,7 +72,9 @@ public sealed class FittedModel
     /// <exception cref="DccException">The assets differ, or the rows have dates that the model has already seen.</exception>
     public FittedModel Update(ReturnPanel newerRows) => StateUpdate.Apply(this, newerRows);
 
-    /// <summary>The volatilities, correlations and residuals of each period of the fit, or of the rows of the last update.</summary>
+    /// <summary>
+    /// The volatilities, correlations and residuals of each period of the fit, or of the rows of the last update.
+    /// </summary>
     public FittedPath Path()
     {
         var (volatility, correlation, residuals) = (new List<double[]>(), new List<double[][]>(), new List<double?[]>());
@@ -73,7 +85,13 @@ public sealed class FittedModel
             residuals.Add([.. residual.Zip(volatility[^1], (e, deviation) => double.IsNaN(e) ? (double?)null : e / deviation)]);
         }
 
-        return new FittedPath { Dates = Sample?.Data.Dates, Volatility = [.. volatility], Correlation = [.. correlation], Residuals = [.. residuals] };
+        return new FittedPath
+        {
+            Dates = Sample?.Data.Dates,
+            Volatility = [.. volatility],
+            Correlation = [.. correlation],
+            Residuals = [.. residuals],
+        };
     }
 
     internal static FittedModel Estimate(ReturnPanel data, Model? model, FitOptions options, RunOptions run)
@@ -92,8 +110,14 @@ public sealed class FittedModel
     internal ObservedDensity Density() => new(Plan.Model.Distribution!.Value, Estimates.Joint[Plan.Matrix.Parameters.Count..]);
 
     /// <summary>ε[asset][period], NaN where the return is missing.</summary>
-    internal double[][] Residuals() => Matrices.Transpose(
-        [.. Sample!.Replay(FilterFromStart().MarginsOnly()).Select(period => period.Residual.Zip(period.Filter.Volatility(), (e, d) => e / d).ToArray())]);
+    internal double[][] Residuals() =>
+        Matrices.Transpose(
+            [
+                .. Sample!
+                    .Replay(FilterFromStart().MarginsOnly())
+                    .Select(period => period.Residual.Zip(period.Filter.Volatility(), (e, d) => e / d).ToArray()),
+            ]
+        );
 
     /// <summary>z[period][asset] of the complete periods. Null if a covariance matrix is singular.</summary>
     internal double[][]? Shocks(RunOptions run)
@@ -101,10 +125,21 @@ public sealed class FittedModel
         const int PeriodsAtOnce = 16;
         var complete = Sample!.Replay(FilterFromStart()).Where(period => !period.Residual.Contains(double.NaN));
         var shocks = new List<double[]?>();
-        foreach (var periods in complete.Select(period => (Covariance: period.Filter.Covariance(), period.Residual)).Chunk(PeriodsAtOnce))
+        foreach (
+            var periods in complete
+                .Select(period => (Covariance: period.Filter.Covariance(), period.Residual))
+                .Chunk(PeriodsAtOnce)
+        )
         {
-            shocks.AddRange((Dynamics.Size > ModelResolver.MostAssetsForAuto ? run.Quiet() : run.Quiet() with { MaxThreads = 1 }).Map(
-                periods.Length, k => Matrices.Cholesky(periods[k].Covariance) is { } factor ? Matrices.SolveLower(factor, periods[k].Residual) : null));
+            shocks.AddRange(
+                (Dynamics.Size > ModelResolver.MostAssetsForAuto ? run.Quiet() : run.Quiet() with { MaxThreads = 1 }).Map(
+                    periods.Length,
+                    k =>
+                        Matrices.Cholesky(periods[k].Covariance) is { } factor
+                            ? Matrices.SolveLower(factor, periods[k].Residual)
+                            : null
+                )
+            );
             if (shocks[^periods.Length..].Contains(null))
             {
                 return null;

@@ -24,31 +24,56 @@ internal sealed class JointLikelihood : ILikelihood, IDisposable
 
     /// <summary>The likelihood of a panel as it is, on one thread. The mean must not be a vector autoregression.</summary>
     public JointLikelihood(ReturnPanel data, Model resolved)
-        : this(new ModelPlan(resolved, data.Assets), data.Columns, [.. data.Assets.Select(_ => 1.0)], null, null, new RunOptions { MaxThreads = 1 })
-    {
-    }
+        : this(
+            new ModelPlan(resolved, data.Assets),
+            data.Columns,
+            [.. data.Assets.Select(_ => 1.0)],
+            null,
+            null,
+            new RunOptions { MaxThreads = 1 }
+        )
+    { }
 
-    /// <summary>The targets serve ADCC's constraint only. The margins' own shapes play no part here, and stay at the given start.</summary>
+    /// <summary>
+    /// The targets serve ADCC's constraint only. The margins' own shapes play no part here, and stay at the given start.
+    /// </summary>
     public JointLikelihood(ModelPlan plan, double[][] series, double[] scales, Targets? targets, double[]? start, RunOptions run)
     {
         (_plan, _scales, _workspace) = (plan, scales, new Workspace(series[0].Length));
-        _blocks = Array.ConvertAll(plan.Blocks, block => new MarginLikelihood(plan.Margins[block], series[block], scales[block], _workspace));
+        _blocks = Array.ConvertAll(
+            plan.Blocks,
+            block => new MarginLikelihood(plan.Margins[block], series[block], scales[block], _workspace)
+        );
         var end = 0;
         _ranges = Array.ConvertAll(_blocks, block => end..(end += block.Parameters.Count));
         _joint = end..;
         _shocks = new ShockSeries(_workspace.Many(series.Length), _workspace.Observed(), _workspace.Many(series.Length));
         _precisions = _workspace.Many(series.Length);
         targets ??= SampleMoments.Of(series, plan.Matrix is Dcc { IsAsymmetric: true }, run);
-        var problem = new MatrixProblem(plan.Matrix, plan.Model.Distribution!.Value, targets, IsComposite: false, plan.Fixed) { TargetsFollowShocks = true };
+        var problem = new MatrixProblem(plan.Matrix, plan.Model.Distribution!.Value, targets, IsComposite: false, plan.Fixed)
+        {
+            TargetsFollowShocks = true,
+        };
         _matrix = new MatrixLikelihood(problem, _shocks, _workspace, run);
 
-        var shapes = plan.Margins.SelectMany(m => m.Parameters.Select((_, k) => k - m.VarianceRange.End.Value is >= 0 and var at ? m.Shocks.Starts[0][at] : (double?)null));
+        var shapes = plan.Margins.SelectMany(m =>
+            m.Parameters.Select(
+                (_, k) => k - m.VarianceRange.End.Value is >= 0 and var at ? m.Shocks.Starts[0][at] : (double?)null
+            )
+        );
         Parameters =
         [
-            .. _blocks.SelectMany(block => block.Parameters).Zip(shapes).Select((p, k) => p.Second is { } usual && !p.First.IsHeld ? p.First.HeldAt(start?[k] ?? usual) : p.First),
+            .. _blocks
+                .SelectMany(block => block.Parameters)
+                .Zip(shapes)
+                .Select((p, k) => p.Second is { } usual && !p.First.IsHeld ? p.First.HeldAt(start?[k] ?? usual) : p.First),
             .. _matrix.Parameters,
         ];
-        Owners = [.. plan.Margins.SelectMany(margin => margin.Parameters.Select(_ => margin.Name)), .. _matrix.Parameters.Select(_ => (string?)null)];
+        Owners =
+        [
+            .. plan.Margins.SelectMany(margin => margin.Parameters.Select(_ => margin.Name)),
+            .. _matrix.Parameters.Select(_ => (string?)null),
+        ];
         ConstraintCount = _blocks.Sum(block => block.ConstraintCount) + _matrix.ConstraintCount;
     }
 
@@ -89,7 +114,10 @@ internal sealed class JointLikelihood : ILikelihood, IDisposable
         {
             foreach (var work in _blocks[b].Work)
             {
-                var (shock, byShock, precision, observed) = (_shocks.Values[i], _shocks.ByValues![i], _precisions[i++], work.Observed);
+                var shock = _shocks.Values[i];
+                var byShock = _shocks.ByValues![i];
+                var precision = _precisions[i++];
+                var observed = work.Observed;
                 var (byVariance, byResidual) = (work.ByVariance, work.ByResidual);
                 for (var s = 0; s < shock.Length; s++)
                 {
@@ -127,7 +155,8 @@ internal sealed class JointLikelihood : ILikelihood, IDisposable
     }
 
     /// <summary>Every parameter in the units of the returns, a derived ω included.</summary>
-    public double[] Report(double[] theta) => [.. _blocks.SelectMany((block, b) => block.Report(theta[_ranges[b]])), .. theta[_joint]];
+    public double[] Report(double[] theta) =>
+        [.. _blocks.SelectMany((block, b) => block.Report(theta[_ranges[b]])), .. theta[_joint]];
 
     /// <summary>A block's part of θ.</summary>
     public double[] OfBlock(double[] theta, int block) => theta[_ranges[block]];
@@ -141,8 +170,13 @@ internal sealed class JointLikelihood : ILikelihood, IDisposable
         using var panel = new ShockPanel(Array.ConvertAll(samples, sample => sample.Shocks), new RunOptions { MaxThreads = 1 });
         var matrixTheta = theta[_joint][.._plan.Matrix.Parameters.Count];
         var targets = panel.Targets(_plan.Matrix, matrixTheta);
-        var dynamics = _plan.Dynamics(new Estimates(_scales, Array.ConvertAll(samples, sample => sample.Theta), theta[_joint], targets));
-        return new ReturnFilter(dynamics, FilterStates.End(dynamics, samples, panel.EndState(_plan.Matrix, matrixTheta, targets)));
+        var dynamics = _plan.Dynamics(
+            new Estimates(_scales, Array.ConvertAll(samples, sample => sample.Theta), theta[_joint], targets)
+        );
+        return new ReturnFilter(
+            dynamics,
+            FilterStates.End(dynamics, samples, panel.EndState(_plan.Matrix, matrixTheta, targets))
+        );
     }
 
     /// <summary>Sets ε, clears the derivative by it, and gives −½ Σ ln h.</summary>
@@ -154,7 +188,11 @@ internal sealed class JointLikelihood : ILikelihood, IDisposable
             _blocks[b].Forward(theta[_ranges[b]]);
             foreach (var work in _blocks[b].Work)
             {
-                var (shock, byShock, precision, residual, variance) = (_shocks.Values[i], _shocks.ByValues![i], _precisions[i++], work.Residual, work.Variance);
+                var shock = _shocks.Values[i];
+                var byShock = _shocks.ByValues![i];
+                var precision = _precisions[i++];
+                var residual = work.Residual;
+                var variance = work.Variance;
                 for (var s = 0; s < shock.Length; s++)
                 {
                     precision[s] = Lanes.One / Vector512.Sqrt(variance[s]);

@@ -6,18 +6,36 @@ using DccService.Engine.Variances;
 namespace DccService.Engine.Estimation;
 
 /// <summary>The choices that make a margin. With no lags and targeting, its variance is the constant s².</summary>
-internal readonly record struct MarginSpec(Arma Mean, VarianceType Variance, int Arch, int Garch, MarginDistributionType Distribution, bool Targeting);
+internal readonly record struct MarginSpec(
+    Arma Mean,
+    VarianceType Variance,
+    int Arch,
+    int Garch,
+    MarginDistributionType Distribution,
+    bool Targeting
+);
 
 /// <summary>One series' mean × variance × distribution. Its parameters are theirs, in that order.</summary>
 internal sealed class Margin
 {
     /// <summary>A margin on its own or, with spillovers, one of a block of margins.</summary>
-    public Margin(string name, MarginSpec spec, IReadOnlyDictionary<string, double> held, IReadOnlyList<string>? block = null, int place = 0)
+    public Margin(
+        string name,
+        MarginSpec spec,
+        IReadOnlyDictionary<string, double> held,
+        IReadOnlyList<string>? block = null,
+        int place = 0
+    )
     {
         (Name, Spec, Fixed, Place) = (name, spec, held, place);
         Variance = VarianceModel.Of(spec.Variance, new LagOrder { Arch = spec.Arch, Garch = spec.Garch }, block ?? [name], place);
         Shocks = DistributionFamily.Of(spec.Distribution);
-        Parameters = [.. spec.Mean.Parameters.Select(p => p with { HasKinks = Variance.HasKinks }), .. Variance.Parameters, .. Shocks.Parameters];
+        Parameters =
+        [
+            .. spec.Mean.Parameters.Select(p => p with { HasKinks = Variance.HasKinks }),
+            .. Variance.Parameters,
+            .. Shocks.Parameters,
+        ];
         Omega = spec.Mean.ParameterCount;
         VarianceRange = Omega..(Omega + Variance.Parameters.Count);
     }
@@ -47,7 +65,9 @@ internal sealed class Margin
 
     public bool HasConstantVariance => Spec.Arch == 0;
 
-    /// <summary>Whether ω follows from the rest. A fixed one does, as it is in the units of the returns, which involve δ or β.</summary>
+    /// <summary>
+    /// Whether ω follows from the rest. A fixed one does, as it is in the units of the returns, which involve δ or β.
+    /// </summary>
     public bool DerivesOmega => Spec.Targeting || Fixed.ContainsKey("omega");
 
     public int FreeCount => Parameters.Count(parameter => !Fixed.ContainsKey(parameter.Name));
@@ -65,9 +85,14 @@ internal sealed class Margin
     public IEnumerable<Parameter> Held(double[] scales)
     {
         var values = Rescaled(Array.ConvertAll(Parameters, parameter => Fixed.GetValueOrDefault(parameter.Name)), scales);
-        return Parameters.Select((parameter, i) =>
-            i == Omega && DerivesOmega ? parameter.HeldAt(0) : Fixed.ContainsKey(parameter.Name) ? parameter.HeldAt(values[i]) : parameter);
+        return Parameters.Select(
+            (parameter, i) =>
+                i == Omega && DerivesOmega ? parameter.HeldAt(0)
+                : Fixed.ContainsKey(parameter.Name) ? parameter.HeldAt(values[i])
+                : parameter
+        );
     }
 
-    public VarianceEquation Equation(double[] theta) => Variance.Equation(theta[VarianceRange], Shocks.At(theta.AsSpan(ShapeRange)));
+    public VarianceEquation Equation(double[] theta) =>
+        Variance.Equation(theta[VarianceRange], Shocks.At(theta.AsSpan(ShapeRange)));
 }

@@ -12,7 +12,8 @@ internal sealed class MarginDensity(VarianceWork work, int shapeCount, Workspace
     // The variances of scaled returns lie far inside 1e±19, so a product of this many neither overflows nor underflows.
     private const int VariancesPerLog = 16;
 
-    private readonly Striped _byShape = workspace.New(shapeCount), _shapeTotals = workspace.New(shapeCount);
+    private readonly Striped _byShape = workspace.New(shapeCount);
+    private readonly Striped _shapeTotals = workspace.New(shapeCount);
 
     // The loop is compiled once for the normal, whose density is then inlined, and once for all others.
     private interface IShocks
@@ -24,7 +25,8 @@ internal sealed class MarginDensity(VarianceWork work, int shapeCount, Workspace
     [MethodImpl(HotLoop)]
     public static double SumOfLogs(Striped variance, Striped observed)
     {
-        Lanes sum = default, signs = default;
+        Lanes sum = default,
+            signs = default;
         for (var from = 0; from < variance.Length; from += VariancesPerLog)
         {
             var product = Lanes.One;
@@ -60,7 +62,8 @@ internal sealed class MarginDensity(VarianceWork work, int shapeCount, Workspace
         for (var s = 0; s < perPeriod.Length; s++)
         {
             var shock = work.Residual[s] / Vector512.Sqrt(work.Variance[s]);
-            perPeriod[s] += work.Observed[s] * (work.Shocks.LogDensity(shock * shock, shock * slant) - (Log(work.Variance[s]) * 0.5));
+            perPeriod[s] +=
+                work.Observed[s] * (work.Shocks.LogDensity(shock * shock, shock * slant) - (Log(work.Variance[s]) * 0.5));
         }
     }
 
@@ -68,7 +71,11 @@ internal sealed class MarginDensity(VarianceWork work, int shapeCount, Workspace
     private double SumOfDensities<TShocks>(bool withGradient)
         where TShocks : struct, IShocks
     {
-        var (residual, variance, observed, byVariance, byResidual) = (work.Residual, work.Variance, work.Observed, work.ByVariance, work.ByResidual);
+        var residual = work.Residual;
+        var variance = work.Variance;
+        var observed = work.Observed;
+        var byVariance = work.ByVariance;
+        var byResidual = work.ByResidual;
         var (shocks, normal) = (work.Shocks, work.Shocks as Normal);
         var (isSkewed, total) = (!TShocks.AreNormal && !shocks.Slant.IsEmpty, Lanes.Zero);
         for (var s = 0; s < residual.Length; s++)
@@ -79,11 +86,16 @@ internal sealed class MarginDensity(VarianceWork work, int shapeCount, Workspace
             var projection = isSkewed ? residual[s] * root * shocks.Slant[0] : Lanes.Zero;
             if (!withGradient)
             {
-                total = Fma(weight, TShocks.AreNormal ? normal!.LogDensity(norm, projection) : shocks.LogDensity(norm, projection), total);
+                total = Fma(
+                    weight,
+                    TShocks.AreNormal ? normal!.LogDensity(norm, projection) : shocks.LogDensity(norm, projection),
+                    total
+                );
                 continue;
             }
 
-            Lanes byNorm, byProjection;
+            Lanes byNorm,
+                byProjection;
             var log = TShocks.AreNormal
                 ? normal!.LogDensity(norm, projection, out byNorm, out byProjection, [])
                 : shocks.LogDensity(norm, projection, out byNorm, out byProjection, _byShape.Span);
@@ -92,7 +104,11 @@ internal sealed class MarginDensity(VarianceWork work, int shapeCount, Workspace
             byVariance[s] = -(weight * precision) * byLogVariance;
             if (byResidual.Exists)
             {
-                byResidual[s] = Fma(byNorm + byNorm, pull, isSkewed ? weight * byProjection * root * shocks.Slant[0] : Lanes.Zero);
+                byResidual[s] = Fma(
+                    byNorm + byNorm,
+                    pull,
+                    isSkewed ? weight * byProjection * root * shocks.Slant[0] : Lanes.Zero
+                );
             }
 
             if (!TShocks.AreNormal)

@@ -11,7 +11,10 @@ namespace DccService.Engine.Estimation;
 internal sealed class MarginLikelihood : ILikelihood
 {
     private readonly Margin[] _margins;
-    private readonly double[] _scales, _inverseScales, _meanSquares, _typicalMeanSquares;
+    private readonly double[] _scales;
+    private readonly double[] _inverseScales;
+    private readonly double[] _meanSquares;
+    private readonly double[] _typicalMeanSquares;
     private readonly Range[] _ranges;
     private readonly ArmaKernel[] _means;
     private readonly MarginDensity[] _densities;
@@ -26,8 +29,12 @@ internal sealed class MarginLikelihood : ILikelihood
         (_margins, Returns, _scales, _workspace) = (margins, returns, scales, workspace);
         _inverseScales = Array.ConvertAll(scales, scale => 1 / scale);
         Parameters = [.. margins.SelectMany(margin => margin.Held(_inverseScales))];
-        (_ranges, _means, _densities) = (new Range[margins.Length], new ArmaKernel[margins.Length], new MarginDensity[margins.Length]);
-        (Work, _meanSquares, _typicalMeanSquares) = (new VarianceWork[margins.Length], new double[margins.Length], new double[margins.Length]);
+        _ranges = new Range[margins.Length];
+        _means = new ArmaKernel[margins.Length];
+        _densities = new MarginDensity[margins.Length];
+        Work = new VarianceWork[margins.Length];
+        _meanSquares = new double[margins.Length];
+        _typicalMeanSquares = new double[margins.Length];
         _probe = new double[Parameters.Count];
         for (int i = 0, offset = 0; i < margins.Length; offset += margins[i++].Parameters.Length)
         {
@@ -44,7 +51,8 @@ internal sealed class MarginLikelihood : ILikelihood
             _densities[i] = new MarginDensity(Work[i], margin.Shocks.Parameters.Count, workspace);
             _means[i].Forward([.. MeanStart(i)]);
             _typicalMeanSquares[i] = Work[i].MeanSquare = MeanSquare(i);
-            ConstraintCount += margin.Variance.ConstraintCount + margin.Spec.Mean.ConstraintCount + (NeedsPositiveOmega(margin) ? 1 : 0);
+            ConstraintCount +=
+                margin.Variance.ConstraintCount + margin.Spec.Mean.ConstraintCount + (NeedsPositiveOmega(margin) ? 1 : 0);
         }
 
         _variances = margins[0].Variance.Kernel(Work, workspace);
@@ -61,7 +69,8 @@ internal sealed class MarginLikelihood : ILikelihood
     public int ConstraintCount { get; }
 
     /// <summary>A margin's mean parameters at the sample mean, with no lags.</summary>
-    public IEnumerable<double> MeanStart(int i) => Enumerable.Range(0, _margins[i].Omega).Select(k => k == 0 ? _means[i].SampleMean : 0);
+    public IEnumerable<double> MeanStart(int i) =>
+        Enumerable.Range(0, _margins[i].Omega).Select(k => k == 0 ? _means[i].SampleMean : 0);
 
     public void Constraints(ReadOnlySpan<double> theta, Span<double> slack)
     {
@@ -176,11 +185,15 @@ internal sealed class MarginLikelihood : ILikelihood
     public MarginSample[] Samples(double[] theta)
     {
         Forward(theta);
-        return [.. Work.Select((work, i) => new MarginSample(Complete(theta, i), work, Returns[i], _densities[i].Sum(false, [])))];
+        return
+        [
+            .. Work.Select((work, i) => new MarginSample(Complete(theta, i), work, Returns[i], _densities[i].Sum(false, []))),
+        ];
     }
 
     // Without spillovers the limit on persistence keeps a targeted ω positive.
-    private static bool NeedsPositiveOmega(Margin margin) => margin.Spec is { Targeting: true, Variance: VarianceType.ExtendedGarch };
+    private static bool NeedsPositiveOmega(Margin margin) =>
+        margin.Spec is { Targeting: true, Variance: VarianceType.ExtendedGarch };
 
     private double MeanSquare(int i) => Work[i].Residual.Dot(Work[i].Residual) / Work[i].Observations;
 
@@ -217,7 +230,9 @@ internal sealed class MarginLikelihood : ILikelihood
         }
     }
 
-    /// <summary>A derived ω and the shocks' moment are closed formulas, cheap to difference, of the parameters and of s².</summary>
+    /// <summary>
+    /// A derived ω and the shocks' moment are closed formulas, cheap to difference, of the parameters and of s².
+    /// </summary>
     private void ChainThroughDerived(int i, ReadOnlySpan<double> theta, Span<double> gradient)
     {
         var (margin, work) = (_margins[i], Work[i]);
@@ -228,7 +243,8 @@ internal sealed class MarginLikelihood : ILikelihood
             {
                 inputs[k] = sign > 0 ? around.Above : around.Below;
                 Bind(i, _probe, _meanSquares);
-                rise += sign * ((work.ByTheta[0] * work.Theta[0]) + (work.ByShockMoment * margin.Variance.ShockMoment(work.Shocks)));
+                rise +=
+                    sign * ((work.ByTheta[0] * work.Theta[0]) + (work.ByShockMoment * margin.Variance.ShockMoment(work.Shocks)));
             }
 
             inputs[k] = centre;

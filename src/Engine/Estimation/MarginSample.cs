@@ -15,7 +15,8 @@ internal sealed class MarginSample
         (Theta, LogLikelihood, Observations, MeanSquare) = (theta, logLikelihood, work.Observations, work.MeanSquare);
         _presampleNews = [.. work.PresampleNews];
         LogVarianceSum = MarginDensity.SumOfLogs(work.Variance, work.Observed);
-        (Residuals, Shocks) = (GC.AllocateUninitializedArray<double>(returns.Length), GC.AllocateUninitializedArray<double>(returns.Length));
+        Residuals = GC.AllocateUninitializedArray<double>(returns.Length);
+        Shocks = GC.AllocateUninitializedArray<double>(returns.Length);
         work.Residual.CopyTo(Residuals);
         for (var t = 0; t < returns.Length && work.HasGaps; t++)
         {
@@ -52,7 +53,10 @@ internal sealed class MarginSample
 
     /// <summary>The state of the variances before the first period.</summary>
     public static Lanes[] StartState(VarianceDynamics dynamics, MarginSample[] samples) =>
-        dynamics.Start(Array.ConvertAll(samples, sample => sample.MeanSquare), Array.ConvertAll(samples, sample => sample._presampleNews));
+        dynamics.Start(
+            Array.ConvertAll(samples, sample => sample.MeanSquare),
+            Array.ConvertAll(samples, sample => sample._presampleNews)
+        );
 
     /// <summary>The state of the variances after the last period, from the last few.</summary>
     public static Lanes[] EndState(VarianceDynamics dynamics, MarginSample[] samples)
@@ -63,7 +67,8 @@ internal sealed class MarginSample
             dynamics.Update(
                 state,
                 Array.ConvertAll(samples, sample => LaneMath.All(sample.Residuals[^back])),
-                Array.ConvertAll(samples, sample => LaneMath.All(sample._lastStates[^back])));
+                Array.ConvertAll(samples, sample => LaneMath.All(sample._lastStates[^back]))
+            );
         }
 
         return state;

@@ -3,7 +3,9 @@ using DccService.Engine.Numerics;
 
 namespace DccService.Engine.Estimation;
 
-/// <summary>The global optimum of step two. The simplest model is scanned, and each larger one starts from those nested in it.</summary>
+/// <summary>
+/// The global optimum of step two. The simplest model is scanned, and each larger one starts from those nested in it.
+/// </summary>
 internal sealed class MatrixSearch(ShockPanel panel, RunOptions run)
 {
     // Past this many parameters, the lattice of nested models is followed along one path only.
@@ -21,35 +23,42 @@ internal sealed class MatrixSearch(ShockPanel panel, RunOptions run)
     {
         // Found first, so that only one likelihood holds its memory at a time.
         var starts = problem.Parameters.All(parameter => parameter.IsHeld) ? [] : NestedStarts(problem).ToList();
-        return panel.With(problem, likelihood =>
-        {
-            var (model, shapes) = (problem.Model, problem.Family().Starts);
-            var search = new GlobalSearch(likelihood, run);
-            foreach (var start in warmStart is null ? starts : [warmStart, .. starts])
+        return panel.With(
+            problem,
+            likelihood =>
             {
-                search.ClimbFrom(start);
+                var (model, shapes) = (problem.Model, problem.Family().Starts);
+                var search = new GlobalSearch(likelihood, run);
+                foreach (var start in warmStart is null ? starts : [warmStart, .. starts])
+                {
+                    search.ClimbFrom(start);
+                }
+
+                if (starts.Count == 0 || search.Best is null)
+                {
+                    var varies = likelihood.Parameters.Take(model.Parameters.Count).Any(parameter => !parameter.IsHeld);
+                    double[] Start(double a, double b) => [.. model.Start(a, b), .. shapes[0]];
+                    var memories = model is Dcc { Garch: 0 } ? [0] : Memories;
+
+                    // The more assets share one reaction, the smaller it is.
+                    var usualLogit = 1.3 - Math.Log(problem.GroupSize);
+                    var ridge = varies ? PersistenceScan.Ridge(search, memories, usualLogit, Depth, Start) : [(Start(0, 0), 0)];
+                    search.ClimbFrom(ridge.MaxBy(row => row.Value).Start);
+                    PersistenceScan.ClimbOthers(search, ridge, peakReach: Depth, reach: 1.5);
+                }
+
+                foreach (
+                    var start in search is { Best: { } best, HasFreeParameters: true } ? OtherShapes(problem, best.Theta) : []
+                )
+                {
+                    search.ClimbFrom(start);
+                }
+
+                return search.Best is { } found && model is Dcc { Parameters.Count: > 0 } dcc
+                    ? PreferConstant(dcc, search, found)
+                    : search.Best;
             }
-
-            if (starts.Count == 0 || search.Best is null)
-            {
-                var varies = likelihood.Parameters.Take(model.Parameters.Count).Any(parameter => !parameter.IsHeld);
-                double[] Start(double a, double b) => [.. model.Start(a, b), .. shapes[0]];
-                var memories = model is Dcc { Garch: 0 } ? [0] : Memories;
-
-                // The more assets share one reaction, the smaller it is.
-                var usualLogit = 1.3 - Math.Log(problem.GroupSize);
-                var ridge = varies ? PersistenceScan.Ridge(search, memories, usualLogit, Depth, Start) : [(Start(0, 0), 0)];
-                search.ClimbFrom(ridge.MaxBy(row => row.Value).Start);
-                PersistenceScan.ClimbOthers(search, ridge, peakReach: Depth, reach: 1.5);
-            }
-
-            foreach (var start in search is { Best: { } best, HasFreeParameters: true } ? OtherShapes(problem, best.Theta) : [])
-            {
-                search.ClimbFrom(start);
-            }
-
-            return search.Best is { } found && model is Dcc { Parameters.Count: > 0 } dcc ? PreferConstant(dcc, search, found) : search.Best;
-        });
+        );
     }
 
     /// <summary>Without a reaction the memory means nothing, so such an optimum is reported as constant correlation.</summary>
@@ -58,7 +67,10 @@ internal sealed class MatrixSearch(ShockPanel panel, RunOptions run)
         double[] constant = [.. model.Start(0, 0), .. found.Theta[model.Parameters.Count..]];
         var reacts = model.Parameters.Where((parameter, k) => parameter.Name[0] != 'b' && found.Theta[k] > 0).Any();
         return !reacts && search.HasFreeParameters && search.Screen(constant) >= found.Value - 1e-7
-            ? found with { Theta = constant }
+            ? found with
+            {
+                Theta = constant,
+            }
             : found;
     }
 
@@ -76,7 +88,10 @@ internal sealed class MatrixSearch(ShockPanel panel, RunOptions run)
             }
         }
 
-        if (problem.Distribution == DistributionType.SkewT && FitNested(problem with { Distribution = DistributionType.StudentT }) is { } symmetric)
+        if (
+            problem.Distribution == DistributionType.SkewT
+            && FitNested(problem with { Distribution = DistributionType.StudentT }) is { } symmetric
+        )
         {
             yield return [.. symmetric.Theta, .. SlantStart(problem.Targets)];
             yield return [.. symmetric.Theta, .. new double[problem.Assets]];
@@ -89,11 +104,15 @@ internal sealed class MatrixSearch(ShockPanel panel, RunOptions run)
         return _nested.TryGetValue(key, out var known) ? known : _nested[key] = Fit(problem);
     }
 
-    /// <summary>The family's other starts, with the best dynamics so far. A slant's signs are better read from the data.</summary>
+    /// <summary>
+    /// The family's other starts, with the best dynamics so far. A slant's signs are better read from the data.
+    /// </summary>
     private static IEnumerable<double[]> OtherShapes(MatrixProblem problem, double[] best) =>
         problem.Family().Starts.Skip(1).Select(shape => (double[])[.. best[..problem.Model.Parameters.Count], .. shape]);
 
-    /// <summary>No slant is a stationary point of the likelihood, so the start leans along the skewness E z z′z, cut off in the tails.</summary>
+    /// <summary>
+    /// No slant is a stationary point of the likelihood, so the start leans along the skewness E z z′z, cut off in the tails.
+    /// </summary>
     private double[] SlantStart(Targets targets)
     {
         var (factor, skewness) = (Matrices.SemidefiniteCholesky(targets.Moment), new double[targets.Moment.Length]);

@@ -6,7 +6,9 @@ namespace DccService.Engine.Estimation;
 /// <summary>Step two: the matrix model's parameters and the shape, given ε.</summary>
 internal sealed class MatrixStep(ModelPlan plan, double[][] shocks, double[] deviations, RunOptions run) : IDisposable
 {
-    /// <summary>Past this many assets a changing matrix's log-likelihood, which takes T factorisations, must be asked for.</summary>
+    /// <summary>
+    /// Past this many assets a changing matrix's log-likelihood, which takes T factorisations, must be asked for.
+    /// </summary>
     public const int MostAssetsForLikelihood = 100;
 
     private readonly ShockPanel _panel = new(shocks, run);
@@ -82,16 +84,31 @@ internal sealed class MatrixStep(ModelPlan plan, double[][] shocks, double[] dev
         var sensitivity = _panel.With(_problem, likelihood => new Sensitivity(likelihood, Theta, run));
         var carries = own == StandardErrorType.Robust && plan.IsCorrelation;
         var following = _problem with { TargetsFollowShocks = IsCorrected || !Shrinks };
-        margins.AddErrors(type, run, carries && !_panel.HasGaps ? _panel.ScoresByShocks(following, sensitivity) : null, sensitivity.Scores);
+        margins.AddErrors(
+            type,
+            run,
+            carries && !_panel.HasGaps ? _panel.ScoresByShocks(following, sensitivity) : null,
+            sensitivity.Scores
+        );
         Table = Table with { Errors = sensitivity.Errors(own, Report) };
         if (own != type)
         {
-            warnings.Add(new Warning("robustErrorsUsed", "A composite likelihood counts each asset twice, so the joint parameters have robust standard errors."));
+            warnings.Add(
+                new Warning(
+                    "robustErrorsUsed",
+                    "A composite likelihood counts each asset twice, so the joint parameters have robust standard errors."
+                )
+            );
         }
 
         if (carries && _panel.HasGaps)
         {
-            warnings.Add(new Warning("errorsOmitStepOne", "With gaps, the joint parameters' standard errors take the margins as known, and may be too small."));
+            warnings.Add(
+                new Warning(
+                    "errorsOmitStepOne",
+                    "With gaps, the joint parameters' standard errors take the margins as known, and may be too small."
+                )
+            );
         }
     }
 
@@ -101,7 +118,10 @@ internal sealed class MatrixStep(ModelPlan plan, double[][] shocks, double[] dev
 
     private void Pose(Targets targets)
     {
-        var held = plan.Fixed.ToDictionary(pair => pair.Key, pair => pair.Value / Unit(Array.FindIndex(plan.Joint, p => p.Name == pair.Key)));
+        var held = plan.Fixed.ToDictionary(
+            pair => pair.Key,
+            pair => pair.Value / Unit(Array.FindIndex(plan.Joint, p => p.Name == pair.Key))
+        );
         var isComposite = plan.Model.Likelihood == LikelihoodType.Composite && plan.Assets.Count > 2;
         Targets = targets;
         _problem = new MatrixProblem(plan.Matrix, plan.Model.Distribution!.Value, targets, isComposite, held)
@@ -110,7 +130,11 @@ internal sealed class MatrixStep(ModelPlan plan, double[][] shocks, double[] dev
         };
         if (plan.Matrix is Dcc { IsAsymmetric: true } && double.IsInfinity(targets.AsymmetryWeight))
         {
-            throw DccException.Uncomputable("singularCovariance", "ADCC needs a target of full rank. Use model.shrinkage=nonlinear, or send more periods.", "model.shrinkage");
+            throw DccException.Uncomputable(
+                "singularCovariance",
+                "ADCC needs a target of full rank. Use model.shrinkage=nonlinear, or send more periods.",
+                "model.shrinkage"
+            );
         }
     }
 
@@ -134,19 +158,33 @@ internal sealed class MatrixStep(ModelPlan plan, double[][] shocks, double[] dev
         }
 
         // A mean that is estimated costs the sample covariance one degree of freedom.
-        var correction = plan.Margins.Select((margin, i) => margin.Spec.Mean.HasLevel || plan.Autoregression.Length > 0
-            ? Math.Sqrt(1 + (1.0 / (shocks[i].Count(double.IsFinite) - 1)))
-            : 1).ToArray();
+        var correction = plan
+            .Margins.Select(
+                (margin, i) =>
+                    margin.Spec.Mean.HasLevel || plan.Autoregression.Length > 0
+                        ? Math.Sqrt(1 + (1.0 / (shocks[i].Count(double.IsFinite) - 1)))
+                        : 1
+            )
+            .ToArray();
         return new Targets(Matrices.Symmetric(correction.Length, (i, j) => targets.Moment[i][j] * correction[i] * correction[j]));
     }
 
-    private Optimum Search(double[]? warmStart) => new MatrixSearch(_panel, run).Fit(_problem, warmStart) ?? throw (
-        plan.Fixed.Keys.Any(name => plan.Matrix.Parameters.Any(parameter => parameter.Name == name))
-            ? DccException.Uncomputable(
-                "infeasibleFixed", "No stationary model has the values of model.fixed. Its persistence must be at most 0.999999: lower them, or free one.", "model.fixed")
-            : DccException.Uncomputable(
-                "singularCovariance",
-                "The covariance matrix is singular in some periods, so the likelihood is undefined and nothing can be estimated from it. " +
-                "Select fewer assets, send more periods, or use type dcc with model.shrinkage=nonlinear.",
-                "model"));
+    private Optimum Search(double[]? warmStart) =>
+        new MatrixSearch(_panel, run).Fit(_problem, warmStart)
+        ?? throw (
+            plan.Fixed.Keys.Any(name => plan.Matrix.Parameters.Any(parameter => parameter.Name == name))
+                ? DccException.Uncomputable(
+                    "infeasibleFixed",
+                    "No stationary model has the values of model.fixed. Its persistence must be at most 0.999999: lower them, "
+                        + "or free one.",
+                    "model.fixed"
+                )
+                : DccException.Uncomputable(
+                    "singularCovariance",
+                    "The covariance matrix is singular in some periods, so the likelihood is undefined and nothing can be "
+                        + "estimated from it. "
+                        + "Select fewer assets, send more periods, or use type dcc with model.shrinkage=nonlinear.",
+                    "model"
+                )
+        );
 }

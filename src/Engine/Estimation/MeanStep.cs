@@ -12,31 +12,63 @@ internal sealed record MeanStep(double[][] Coefficients, double[] Centres, doubl
 {
     private const int MostStatesChecked = 200;
 
-    public static MeanStep Fit(ModelPlan plan, double[][] series, double[] scales, StandardErrorType errors, List<Warning> warnings, RunOptions run)
+    public static MeanStep Fit(
+        ModelPlan plan,
+        double[][] series,
+        double[] scales,
+        StandardErrorType errors,
+        List<Warning> warnings,
+        RunOptions run
+    )
     {
         var regression = new VectorAutoregression(series, plan.Model.MeanOrder!.Ar!.Value);
-        var equations = run.Map(series.Length, i =>
-        {
-            double Unit(int k) => k == 0 ? scales[i] : scales[i] / scales[(k - 1) % scales.Length];
-            double?[] held =
-            [
-                .. plan.Autoregression.Select((parameter, k) =>
-                    plan.Margins[i].Fixed.TryGetValue(parameter.Name, out var value) ? value / Unit(k) : plan.IsMasked(i, k) ? 0 : (double?)null),
-            ];
-            var (coefficients, residuals, standardErrors) = regression.Fit(i, held, errors);
-            if (!(Matrices.Dot(residuals, residuals) / residuals.Length is > 1e-10 and < 1e10))
+        var equations = run.Map(
+            series.Length,
+            i =>
             {
-                throw DccException.Uncomputable(
-                    "collinear", $"The var mean leaves '{plan.Assets[i]}' no variance to model: it is a lagged copy of other assets, or a fixed value is extreme.", "model.mean");
-            }
+                double Unit(int k) => k == 0 ? scales[i] : scales[i] / scales[(k - 1) % scales.Length];
+                double?[] held =
+                [
+                    .. plan.Autoregression.Select(
+                        (parameter, k) =>
+                            plan.Margins[i].Fixed.TryGetValue(parameter.Name, out var value) ? value / Unit(k)
+                            : plan.IsMasked(i, k) ? 0
+                            : (double?)null
+                    ),
+                ];
+                var (coefficients, residuals, standardErrors) = regression.Fit(i, held, errors);
+                if (!(Matrices.Dot(residuals, residuals) / residuals.Length is > 1e-10 and < 1e10))
+                {
+                    throw DccException.Uncomputable(
+                        "collinear",
+                        $"The var mean leaves '{plan.Assets[i]}' no variance to model: it is a lagged copy of other assets, or "
+                            + "a fixed value is extreme.",
+                        "model.mean"
+                    );
+                }
 
-            var table = new ParameterTable([.. coefficients.Select((c, k) => c * Unit(k))], new bool[held.Length], [.. standardErrors.Select((e, k) => e * Unit(k))]);
-            return (coefficients, residuals, table);
-        });
-        var step = new MeanStep([.. equations.Select(e => e.coefficients)], regression.Centres, [.. equations.Select(e => e.residuals)], [.. equations.Select(e => e.table)]);
+                var table = new ParameterTable(
+                    [.. coefficients.Select((c, k) => c * Unit(k))],
+                    new bool[held.Length],
+                    [.. standardErrors.Select((e, k) => e * Unit(k))]
+                );
+                return (coefficients, residuals, table);
+            }
+        );
+        var step = new MeanStep(
+            [.. equations.Select(e => e.coefficients)],
+            regression.Centres,
+            [.. equations.Select(e => e.residuals)],
+            [.. equations.Select(e => e.table)]
+        );
         if (step.IsExplosive())
         {
-            warnings.Add(new Warning("explosiveMean", "The var mean is not stationary, so its long forecasts grow without limit. Check that the data are returns."));
+            warnings.Add(
+                new Warning(
+                    "explosiveMean",
+                    "The var mean is not stationary, so its long forecasts grow without limit. Check that the data are returns."
+                )
+            );
         }
 
         return step;
@@ -46,13 +78,22 @@ internal sealed record MeanStep(double[][] Coefficients, double[] Centres, doubl
     private bool IsExplosive()
     {
         var (assets, states) = (Centres.Length, Coefficients[0].Length - 1);
-        var companion = Matrices.Create(states, states, (i, j) => i < assets ? Coefficients[i][j + 1] : i - assets == j ? 1 : 0);
+        var companion = Matrices.Create(
+            states,
+            states,
+            (i, j) =>
+                i < assets ? Coefficients[i][j + 1]
+                : i - assets == j ? 1
+                : 0
+        );
         if (states <= MostStatesChecked)
         {
             return Matrices.SpectralRadius(companion) >= 1;
         }
 
-        var vector = Enumerable.Range(0, 100).Aggregate(Array.ConvertAll(companion, _ => 1.0), (x, _) => Matrices.Multiply(companion, x));
+        var vector = Enumerable
+            .Range(0, 100)
+            .Aggregate(Array.ConvertAll(companion, _ => 1.0), (x, _) => Matrices.Multiply(companion, x));
         return !(Matrices.Dot(vector, vector) < states);
     }
 }

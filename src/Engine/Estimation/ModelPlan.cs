@@ -33,7 +33,10 @@ internal sealed class ModelPlan
     {
         (Model, Assets) = (resolved, assets);
         var hasSpillovers = resolved.Variance == VarianceType.ExtendedGarch;
-        Margins = [.. assets.Select((asset, i) => MarginOf(asset, IsCorrelation, hasSpillovers ? assets : null, hasSpillovers ? i : 0))];
+        Margins =
+        [
+            .. assets.Select((asset, i) => MarginOf(asset, IsCorrelation, hasSpillovers ? assets : null, hasSpillovers ? i : 0)),
+        ];
         Blocks = hasSpillovers ? [new Range(0, assets.Count)] : [.. Enumerable.Range(0, assets.Count).Select(i => i..(i + 1))];
         Factors = [.. Enumerable.Range(0, resolved.Factors ?? 0).Select(k => FactorOf(ModelResolver.FactorName(k)))];
         var order = assets.Count > 1 ? resolved.CorrelationOrder : null;
@@ -46,12 +49,17 @@ internal sealed class ModelPlan
         };
         Shocks = DistributionFamily.Of(resolved.Distribution!.Value, assets.Count);
         Joint = [.. Matrix.Parameters, .. Shocks.Parameters];
-        Autoregression = resolved.Mean == MeanType.Var ? VectorAutoregression.Parameters(assets, resolved.MeanOrder!.Ar!.Value) : [];
+        Autoregression =
+            resolved.Mean == MeanType.Var ? VectorAutoregression.Parameters(assets, resolved.MeanOrder!.Ar!.Value) : [];
         CheckFixed(Fixed, Joint, "model.fixed");
         foreach (var margin in Margins.Concat(Factors).Where(margin => margin.Fixed.Count > 0))
         {
             var open = margin.Parameters.Where((_, i) => i != margin.Omega || !margin.Spec.Targeting);
-            CheckFixed(margin.Fixed, [.. Margins.Contains(margin) ? Autoregression : [], .. open], $"model.margins.{margin.Name}.fixed");
+            CheckFixed(
+                margin.Fixed,
+                [.. Margins.Contains(margin) ? Autoregression : [], .. open],
+                $"model.margins.{margin.Name}.fixed"
+            );
         }
     }
 
@@ -84,12 +92,18 @@ internal sealed class ModelPlan
     public bool IsMasked(int equation, int parameter) => parameter > 0 && Model.MeanMask?[equation][parameter - 1] == false;
 
     public int FreeCoefficients(int equation) =>
-        Autoregression.Where((parameter, k) => !IsMasked(equation, k) && !Margins[equation].Fixed.ContainsKey(parameter.Name)).Count();
+        Autoregression
+            .Where((parameter, k) => !IsMasked(equation, k) && !Margins[equation].Fixed.ContainsKey(parameter.Name))
+            .Count();
 
     /// <summary>The k of the criteria. A targeted ω stands for s², and so a constant variance for the diagonal of S.</summary>
     public int ParameterCount() =>
-        Margins.Concat(Factors).Sum(margin => margin.FreeCount) + Enumerable.Range(0, Assets.Count).Sum(FreeCoefficients) +
-        Joint.Length - Fixed.Count + Packed.Length(Assets.Count - 1) + (Model.Type == ModelType.Gogarch ? Packed.Length(Factors.Length - 1) : 0);
+        Margins.Concat(Factors).Sum(margin => margin.FreeCount)
+        + Enumerable.Range(0, Assets.Count).Sum(FreeCoefficients)
+        + Joint.Length
+        - Fixed.Count
+        + Packed.Length(Assets.Count - 1)
+        + (Model.Type == ModelType.Gogarch ? Packed.Length(Factors.Length - 1) : 0);
 
     public Distribution Distribution(double[] joint) => Shocks.At(joint.AsSpan(Matrix.Parameters.Count));
 
@@ -104,25 +118,33 @@ internal sealed class ModelPlan
         return new ReturnDynamics(estimates.Scales, new MeanDynamics(means), Variances(Margins, estimates.Margins), matrix);
     }
 
-    public static VarianceDynamics Variances(Margin[] margins, double[][] theta) => new([.. margins.Select((margin, i) => margin.Equation(theta[i]))]);
+    public static VarianceDynamics Variances(Margin[] margins, double[][] theta) =>
+        new([.. margins.Select((margin, i) => margin.Equation(theta[i]))]);
 
     private static void CheckFixed(IReadOnlyDictionary<string, double> held, Parameter[] parameters, string field)
     {
         foreach (var (name, value) in held)
         {
             var names = parameters.Select(parameter => parameter.Name).ToList();
-            var parameter = Array.Find(parameters, parameter => parameter.Name == name) ?? throw DccException.Malformed(
-                "unknownParameter",
-                $"{field} names '{name}', but this model on these assets has " +
-                $"{(names.Count == 0 ? "no parameter to hold there" : Spelling.List(names))}.{Spelling.Suggest(name, names)}",
-                $"{field}.{name}");
+            var parameter =
+                Array.Find(parameters, parameter => parameter.Name == name)
+                ?? throw DccException.Malformed(
+                    "unknownParameter",
+                    $"{field} names '{name}', but this model on these assets has "
+                        + $"{(names.Count == 0 ? "no parameter to hold there" : Spelling.List(names))}.{Spelling.Suggest(name, names)}",
+                    $"{field}.{name}"
+                );
 
             // The floor of ω is for unit variance; in the units of the returns any positive value will do.
             var lower = name == "omega" && parameter.Lower > 0 ? double.Epsilon : parameter.Lower;
             if (!double.IsFinite(value) || value < lower || value > parameter.Upper)
             {
                 var range = lower == double.Epsilon ? "above 0" : $"from {lower} to {parameter.Upper}";
-                throw DccException.Malformed("invalidModel", $"{field}.{name} is {value}. Give a value {range}.", $"{field}.{name}");
+                throw DccException.Malformed(
+                    "invalidModel",
+                    $"{field}.{name} is {value}. Give a value {range}.",
+                    $"{field}.{name}"
+                );
             }
         }
     }
@@ -130,8 +152,16 @@ internal sealed class ModelPlan
     private Margin MarginOf(string asset, bool hasVariance, IReadOnlyList<string>? block, int place)
     {
         var own = ModelResolver.MarginOf(Model, asset);
-        var mean = own.Mean is MeanType.Zero or MeanType.Var ? default : new Arma(true, own.MeanOrder?.Ar ?? 0, own.MeanOrder?.Ma ?? 0);
-        return new Margin(asset, hasVariance ? SpecOf(own) with { Mean = mean } : new MarginSpec { Mean = mean, Targeting = true }, own.Fixed ?? None, block, place);
+        var mean = own.Mean is MeanType.Zero or MeanType.Var
+            ? default
+            : new Arma(true, own.MeanOrder?.Ar ?? 0, own.MeanOrder?.Ma ?? 0);
+        return new Margin(
+            asset,
+            hasVariance ? SpecOf(own) with { Mean = mean } : new MarginSpec { Mean = mean, Targeting = true },
+            own.Fixed ?? None,
+            block,
+            place
+        );
     }
 
     private Margin FactorOf(string name)
@@ -140,6 +170,13 @@ internal sealed class ModelPlan
         return new Margin(name, SpecOf(own), own.Fixed ?? None);
     }
 
-    private MarginSpec SpecOf(MarginModel own) => new(
-        default, own.Variance!.Value, own.VarianceOrder!.Arch, own.VarianceOrder.Garch, Model.MarginDistribution!.Value, Model.VarianceTargeting!.Value);
+    private MarginSpec SpecOf(MarginModel own) =>
+        new(
+            default,
+            own.Variance!.Value,
+            own.VarianceOrder!.Arch,
+            own.VarianceOrder.Garch,
+            Model.MarginDistribution!.Value,
+            Model.VarianceTargeting!.Value
+        );
 }

@@ -22,7 +22,8 @@ internal static class ModelResolver
         var (type, mean) = (model.Type ?? ModelType.Dcc, model.Mean ?? MeanType.Constant);
         var isCorrelation = type is ModelType.Dcc or ModelType.Adcc or ModelType.Cdcc or ModelType.Ccc;
         var isFactor = type is ModelType.Ogarch or ModelType.Gogarch;
-        T? Field<T>(string name, T? given, T fallback, bool used) => Used(given, fallback, used, $"model.{name}", () => $"type '{Spelling.Of(type)}'");
+        T? Field<T>(string name, T? given, T fallback, bool used) =>
+            Used(given, fallback, used, $"model.{name}", () => $"type '{Spelling.Of(type)}'");
 
         var resolved = new Model
         {
@@ -31,11 +32,21 @@ internal static class ModelResolver
             MeanOrder = ResolveMeanOrder(model.MeanOrder, mean, null, "model.meanOrder"),
             MeanMask = Used(model.MeanMask, null, mean == MeanType.Var, "model.meanMask", () => $"mean '{Spelling.Of(mean)}'"),
             Variance = Field("variance", model.Variance, VarianceType.Garch, isCorrelation || isFactor),
-            VarianceOrder = Checked(Field("varianceOrder", model.VarianceOrder, FirstOrder, isCorrelation || isFactor), "model.varianceOrder"),
+            VarianceOrder = Checked(
+                Field("varianceOrder", model.VarianceOrder, FirstOrder, isCorrelation || isFactor),
+                "model.varianceOrder"
+            ),
             CorrelationOrder = Checked(
-                Field("correlationOrder", model.CorrelationOrder, FirstOrder, isCorrelation && type != ModelType.Ccc), "model.correlationOrder"),
+                Field("correlationOrder", model.CorrelationOrder, FirstOrder, isCorrelation && type != ModelType.Ccc),
+                "model.correlationOrder"
+            ),
             Distribution = model.Distribution ?? DistributionType.Normal,
-            MarginDistribution = Field("marginDistribution", model.MarginDistribution, MarginDistributionType.Normal, isCorrelation || isFactor),
+            MarginDistribution = Field(
+                "marginDistribution",
+                model.MarginDistribution,
+                MarginDistributionType.Normal,
+                isCorrelation || isFactor
+            ),
             VarianceTargeting = Field("varianceTargeting", model.VarianceTargeting, false, isCorrelation || isFactor),
             Estimation = Field("estimation", model.Estimation, EstimationMethod.TwoStep, isCorrelation),
             Likelihood = Field("likelihood", model.Likelihood, LikelihoodType.Auto, isCorrelation),
@@ -59,7 +70,12 @@ internal static class ModelResolver
         return own with
         {
             Mean = mean,
-            MeanOrder = ResolveMeanOrder(own.MeanOrder, mean, mean == model.Mean ? model.MeanOrder : null, $"model.margins.{asset}.meanOrder"),
+            MeanOrder = ResolveMeanOrder(
+                own.MeanOrder,
+                mean,
+                mean == model.Mean ? model.MeanOrder : null,
+                $"model.margins.{asset}.meanOrder"
+            ),
             Variance = own.Variance ?? model.Variance,
             VarianceOrder = own.VarianceOrder ?? model.VarianceOrder,
         };
@@ -69,33 +85,54 @@ internal static class ModelResolver
 
     private static Model ResolveAuto(Model model, int assets)
     {
-        var (isLarge, isTwoStep, isSkewed) = (assets > MostAssetsForAuto, model.Estimation == EstimationMethod.TwoStep, model.Distribution == DistributionType.SkewT);
+        var isLarge = assets > MostAssetsForAuto;
+        var isTwoStep = model.Estimation == EstimationMethod.TwoStep;
+        var isSkewed = model.Distribution == DistributionType.SkewT;
         if (!isTwoStep && (model.Likelihood == LikelihoodType.Composite || model.Shrinkage == ShrinkageType.Nonlinear))
         {
-            throw Invalid("model.estimation", "works on the full likelihood without shrinkage. Use twoStep, or leave out likelihood and shrinkage");
+            throw Invalid(
+                "model.estimation",
+                "works on the full likelihood without shrinkage. Use twoStep, or leave out likelihood and shrinkage"
+            );
         }
 
-        if (isSkewed && (model.Likelihood == LikelihoodType.Composite || (model.Likelihood == LikelihoodType.Auto && assets > MostSkewedAssetsForAuto)))
+        if (
+            isSkewed
+            && (
+                model.Likelihood == LikelihoodType.Composite
+                || (model.Likelihood == LikelihoodType.Auto && assets > MostSkewedAssetsForAuto)
+            )
+        )
         {
             throw DccException.Uncomputable(
                 "unsupportedModel",
-                "The skew t has a slant for each asset, which the composite likelihood of pairs cannot estimate. Use studentT, or " +
-                $"model.likelihood=full, which is slow past {MostSkewedAssetsForAuto} assets.",
-                "model.distribution");
+                "The skew t has a slant for each asset, which the composite likelihood of pairs cannot estimate. Use studentT, "
+                    + "or "
+                    + $"model.likelihood=full, which is slow past {MostSkewedAssetsForAuto} assets.",
+                "model.distribution"
+            );
         }
 
         return model with
         {
-            Likelihood = model.Likelihood != LikelihoodType.Auto ? model.Likelihood
-                : isLarge && isTwoStep && !isSkewed ? LikelihoodType.Composite : LikelihoodType.Full,
-            Shrinkage = model.Shrinkage != ShrinkageType.Auto ? model.Shrinkage : isLarge && isTwoStep ? ShrinkageType.Nonlinear : ShrinkageType.None,
+            Likelihood =
+                model.Likelihood != LikelihoodType.Auto ? model.Likelihood
+                : isLarge && isTwoStep && !isSkewed ? LikelihoodType.Composite
+                : LikelihoodType.Full,
+            Shrinkage =
+                model.Shrinkage != ShrinkageType.Auto ? model.Shrinkage
+                : isLarge && isTwoStep ? ShrinkageType.Nonlinear
+                : ShrinkageType.None,
         };
     }
 
     private static MeanOrder? ResolveMeanOrder(MeanOrder? given, MeanType mean, MeanOrder? inherited, string field)
     {
         var fallback = inherited ?? new MeanOrder { Ar = 1, Ma = mean == MeanType.Arma ? 1 : null };
-        if (Used(given, fallback, mean is MeanType.Arma or MeanType.Var, field, () => $"mean '{Spelling.Of(mean)}'") is not { } order)
+        if (
+            Used(given, fallback, mean is MeanType.Arma or MeanType.Var, field, () => $"mean '{Spelling.Of(mean)}'")
+            is not { } order
+        )
         {
             return null;
         }
@@ -123,7 +160,10 @@ internal static class ModelResolver
 
         if (model is { Factors: not null, Variance: VarianceType.ExtendedGarch })
         {
-            throw Invalid("model.variance", "is extendedGarch, but the components of a factor model have no spillovers. Choose another variance");
+            throw Invalid(
+                "model.variance",
+                "is extendedGarch, but the components of a factor model have no spillovers. Choose another variance"
+            );
         }
 
         var columns = assets * model.MeanOrder?.Ar;
@@ -141,17 +181,33 @@ internal static class ModelResolver
             var (field, isFactor) = ($"model.margins.{name}", factors.Contains(name));
             if (!isFactor && !assets.Contains(name))
             {
-                throw DccException.Uncomputable("unknownAsset", $"{field} names no asset of the data.{Spelling.Suggest(name, assets.Concat(factors))}", field);
+                throw DccException.Uncomputable(
+                    "unknownAsset",
+                    $"{field} names no asset of the data.{Spelling.Suggest(name, assets.Concat(factors))}",
+                    field
+                );
             }
 
             var hasOwnVariance = isFactor || (model.Estimation is not null && model.Variance != VarianceType.ExtendedGarch);
-            string Owner() => model.Variance == VarianceType.ExtendedGarch ? "variance 'extendedGarch'" : $"type '{Spelling.Of(model.Type!.Value)}'";
+            string Owner() =>
+                model.Variance == VarianceType.ExtendedGarch
+                    ? "variance 'extendedGarch'"
+                    : $"type '{Spelling.Of(model.Type!.Value)}'";
             Used(margin?.Variance, null, hasOwnVariance, $"{field}.variance", Owner);
             Checked(Used(margin?.VarianceOrder, null, hasOwnVariance, $"{field}.varianceOrder", Owner), $"{field}.varianceOrder");
-            Used((object?)margin?.Mean ?? margin?.MeanOrder, null, !isFactor && model.Mean != MeanType.Var, $"{field}.mean", () => isFactor ? "a factor" : "mean 'var'");
+            Used(
+                (object?)margin?.Mean ?? margin?.MeanOrder,
+                null,
+                !isFactor && model.Mean != MeanType.Var,
+                $"{field}.mean",
+                () => isFactor ? "a factor" : "mean 'var'"
+            );
             if (margin?.Mean == MeanType.Var || margin?.Variance == VarianceType.ExtendedGarch)
             {
-                throw Invalid(field, "cannot have a var mean or an extendedGarch variance, which join all assets. Set it on the model itself");
+                throw Invalid(
+                    field,
+                    "cannot have a var mean or an extendedGarch variance, which join all assets. Set it on the model itself"
+                );
             }
 
             MarginOf(model, name);
@@ -161,13 +217,20 @@ internal static class ModelResolver
     private static T? Used<T>(T? given, T? fallback, bool used, string field, Func<string> owner) =>
         used ? given ?? fallback
         : given is null ? default
-        : throw DccException.Malformed("unusedField", $"{field} is not used with {owner()}. Leave it out, or choose a model that uses it.", field);
+        : throw DccException.Malformed(
+            "unusedField",
+            $"{field} is not used with {owner()}. Leave it out, or choose a model that uses it.",
+            field
+        );
 
     private static LagOrder? Checked(LagOrder? order, string field) =>
-        order is null ? null : new LagOrder { Arch = Lags(order.Arch, 1, $"{field}.arch"), Garch = Lags(order.Garch, 0, $"{field}.garch") };
+        order is null
+            ? null
+            : new LagOrder { Arch = Lags(order.Arch, 1, $"{field}.arch"), Garch = Lags(order.Garch, 0, $"{field}.garch") };
 
     private static int Lags(int lags, int least, string field, int most = Striped.Halo) =>
         lags >= least && lags <= most ? lags : throw Invalid(field, $"is {lags}. Give a number from {least} to {most}");
 
-    private static DccException Invalid(string field, string fault) => DccException.Malformed("invalidModel", $"{field} {fault}.", field);
+    private static DccException Invalid(string field, string fault) =>
+        DccException.Malformed("invalidModel", $"{field} {fault}.", field);
 }

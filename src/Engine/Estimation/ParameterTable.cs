@@ -21,18 +21,26 @@ internal sealed record ParameterTable(double[] Values, bool[] AtBound, double?[]
         return Array.ConvertAll(margins, margin => this[end..(end += margin.Parameters.Length)]);
     }
 
-    public IEnumerable<KeyValuePair<string, ParameterEstimate>> Named(Parameter[] parameters, IReadOnlyDictionary<string, double> held) =>
-        parameters.Select((parameter, i) =>
-        {
-            var isFixed = held.TryGetValue(parameter.Name, out var given);
-            var error = !isFixed && Errors[i] is > 0 and < double.PositiveInfinity ? Errors[i] : null;
-            return KeyValuePair.Create(parameter.Name, new ParameterEstimate
+    public IEnumerable<KeyValuePair<string, ParameterEstimate>> Named(
+        Parameter[] parameters,
+        IReadOnlyDictionary<string, double> held
+    ) =>
+        parameters.Select(
+            (parameter, i) =>
             {
-                Estimate = isFixed ? given : Values[i],
-                StandardError = error,
-                PValue = error is { } size ? SpecialFunctions.Erfc(Math.Abs(Values[i]) / size / Math.Sqrt(2)) : null,
-                AtBound = AtBound[i],
-                Fixed = isFixed,
-            });
-        });
+                var isFixed = held.TryGetValue(parameter.Name, out var given);
+                var error = !isFixed && Errors[i] is > 0 and < double.PositiveInfinity ? Errors[i] : null;
+                return KeyValuePair.Create(
+                    parameter.Name,
+                    new ParameterEstimate
+                    {
+                        Estimate = isFixed ? given : Values[i],
+                        StandardError = error,
+                        PValue = error is { } size ? SpecialFunctions.Erfc(Math.Abs(Values[i]) / size / Math.Sqrt(2)) : null,
+                        AtBound = AtBound[i],
+                        Fixed = isFixed,
+                    }
+                );
+            }
+        );
 }

@@ -8,14 +8,20 @@ namespace DccService.Engine.Estimation;
 /// </summary>
 internal static class PersistenceScan
 {
-    private const int LeastLogit = -7, GreatestLogit = 4;
+    private const int LeastLogit = -7;
+    private const int GreatestLogit = 4;
 
     /// <summary>
-    /// The best start at each memory. The scan goes out from the usual memory, the third from the top, and stops in each direction
-    /// once the ridge has fallen by <paramref name="depth"/>; the starts beyond that keep a value of −∞.
+    /// The best start at each memory. The scan goes out from the usual memory, the third from the top, and stops in each
+    /// direction once the ridge has fallen by <paramref name="depth"/>; the starts beyond that keep a value of −∞.
     /// </summary>
     public static (double[] Start, double Value)[] Ridge(
-        GlobalSearch search, double[] memories, double usualLogit, double depth, Func<double, double, double[]> start)
+        GlobalSearch search,
+        double[] memories,
+        double usualLogit,
+        double depth,
+        Func<double, double, double[]> start
+    )
     {
         var ridge = Array.ConvertAll(memories, beta => (Start: start(0.1 * (1 - beta), beta), Value: double.NegativeInfinity));
         var (usual, best) = (Math.Max(0, memories.Length - 3), double.NegativeInfinity);
@@ -39,13 +45,17 @@ internal static class PersistenceScan
         return ridge;
     }
 
-    /// <summary>After the climb from the best start: climbs from the ridge's other peaks, and from its other starts, within their reach of it.</summary>
+    /// <summary>
+    /// After the climb from the best start: climbs from the ridge's other peaks, and from its other starts, within their reach of
+    /// it.
+    /// </summary>
     public static void ClimbOthers(GlobalSearch search, (double[] Start, double Value)[] ridge, double peakReach, double reach)
     {
         var best = ridge.Max(row => row.Value);
         foreach (var k in Enumerable.Range(0, ridge.Length).OrderByDescending(k => ridge[k].Value).Skip(1))
         {
-            var isPeak = (k == 0 || ridge[k].Value > ridge[k - 1].Value) && (k == ridge.Length - 1 || ridge[k].Value > ridge[k + 1].Value);
+            var isPeak =
+                (k == 0 || ridge[k].Value > ridge[k - 1].Value) && (k == ridge.Length - 1 || ridge[k].Value > ridge[k + 1].Value);
             if (search.Best is not { Converged: true } || best - ridge[k].Value <= (isPeak ? peakReach : reach))
             {
                 search.ClimbFrom(ridge[k].Start);
@@ -54,8 +64,8 @@ internal static class PersistenceScan
     }
 
     /// <summary>
-    /// Walks uphill in the logit of α/(1 − β), and gives the vertex of the parabola through the last three points. It gives up on a
-    /// slope that is flattening out below the least value of interest.
+    /// Walks uphill in the logit of α/(1 − β), and gives the vertex of the parabola through the last three points. It gives up on
+    /// a slope that is flattening out below the least value of interest.
     /// </summary>
     private static (double Logit, double Value) Peak(Func<double, double> screen, double logit, double least)
     {
@@ -67,8 +77,11 @@ internal static class PersistenceScan
         }
 
         var ahead = screen(logit + direction);
-        while (ahead > here && logit + direction is > LeastLogit and < GreatestLogit &&
-            (ahead - here > (here - behind) / 2 || ahead + (2 * (ahead - here)) > least))
+        while (
+            ahead > here
+            && logit + direction is > LeastLogit and < GreatestLogit
+            && (ahead - here > (here - behind) / 2 || ahead + (2 * (ahead - here)) > least)
+        )
         {
             (logit, behind, here) = (logit + direction, here, ahead);
             ahead = screen(logit + direction);

@@ -26,8 +26,12 @@ internal sealed class Sensitivity
             likelihood.Evaluate(point, gradient);
             return [.. gradient.Select((slope, i) => likelihood.Parameters[i].IsHeld ? 0 : slope)];
         });
-        _curvatureFactor = Matrices.SemidefiniteCholesky(Matrices.Symmetric(_directions.Length, (k, l) =>
-            -(Matrices.Dot(bends[k], _directions[l]) + Matrices.Dot(bends[l], _directions[k])) / 2));
+        _curvatureFactor = Matrices.SemidefiniteCholesky(
+            Matrices.Symmetric(
+                _directions.Length,
+                (k, l) => -(Matrices.Dot(bends[k], _directions[l]) + Matrices.Dot(bends[l], _directions[k])) / 2
+            )
+        );
         Scores = Along(point =>
         {
             var terms = new double[likelihood.Periods];
@@ -43,32 +47,50 @@ internal sealed class Sensitivity
     public static bool[] AtBounds(IParameterSpace space, double[] theta)
     {
         var normals = ActiveNormals(space, theta);
-        return [.. space.Parameters.Select((p, i) => !p.IsHeld && (IsPinned(p, theta[i]) || normals.Any(normal => Math.Abs(normal[i]) > 1e-6)))];
+        return
+        [
+            .. space.Parameters.Select(
+                (p, i) => !p.IsHeld && (IsPinned(p, theta[i]) || normals.Any(normal => Math.Abs(normal[i]) > 1e-6))
+            ),
+        ];
     }
 
     /// <summary>The change in a function of θ along each direction.</summary>
-    public double[][] Along(Func<double[], double[]> function) => Array.ConvertAll(_directions, direction =>
-    {
-        _run.Cancellation.ThrowIfCancellationRequested();
-        var change = function([.. _theta.Zip(direction, (x, step) => x + step)]);
-        Matrices.AddScaled(change, -1, function([.. _theta.Zip(direction, (x, step) => x - step)]));
-        System.Numerics.Tensors.TensorPrimitives.Divide(change, 2, change);
-        return change;
-    });
+    public double[][] Along(Func<double[], double[]> function) =>
+        Array.ConvertAll(
+            _directions,
+            direction =>
+            {
+                _run.Cancellation.ThrowIfCancellationRequested();
+                var change = function([.. _theta.Zip(direction, (x, step) => x + step)]);
+                Matrices.AddScaled(change, -1, function([.. _theta.Zip(direction, (x, step) => x - step)]));
+                System.Numerics.Tensors.TensorPrimitives.Divide(change, 2, change);
+                return change;
+            }
+        );
 
-    /// <summary>Each period's effect, through the estimate, on figures with these changes along the directions: [figure][period].</summary>
-    public double[][] Influence(double[][] changes) => Array.ConvertAll(changes, change =>
-    {
-        var (weights, influence) = (Matrices.Solve(_curvatureFactor, change), new double[Scores[0].Length]);
-        for (var k = 0; k < weights.Length; k++)
-        {
-            Matrices.AddScaled(influence, weights[k], Scores[k]);
-        }
+    /// <summary>
+    /// Each period's effect, through the estimate, on figures with these changes along the directions: [figure][period].
+    /// </summary>
+    public double[][] Influence(double[][] changes) =>
+        Array.ConvertAll(
+            changes,
+            change =>
+            {
+                var (weights, influence) = (Matrices.Solve(_curvatureFactor, change), new double[Scores[0].Length]);
+                for (var k = 0; k < weights.Length; k++)
+                {
+                    Matrices.AddScaled(influence, weights[k], Scores[k]);
+                }
 
-        return influence;
-    });
+                return influence;
+            }
+        );
 
-    /// <summary>The standard error of each reported figure by the delta method. Null where it cannot move; NaN where the likelihood is flat.</summary>
+    /// <summary>
+    /// The standard error of each reported figure by the delta method. Null where it cannot move; NaN where the likelihood is
+    /// flat.
+    /// </summary>
     public double?[] Errors(StandardErrorType type, Func<double[], double[]> report)
     {
         if (_directions.Length == 0)
@@ -76,15 +98,21 @@ internal sealed class Sensitivity
             return new double?[_theta.Length];
         }
 
-        var factor = type == StandardErrorType.Opg
-            ? Matrices.SemidefiniteCholesky(Matrices.MultiplyTransposed(Scores, Scores))
-            : _curvatureFactor;
-        return Array.ConvertAll(Matrices.Transpose(Along(report)), change =>
-        {
-            var root = type == StandardErrorType.Robust ? Influence([change])[0] : Matrices.SolveLower(factor, change);
-            var isFlat = change.Where((size, k) => size != 0 && factor[k][k] == 0).Any();
-            return !change.AsSpan().ContainsAnyExcept(0) ? null : isFlat ? double.NaN : (double?)Math.Sqrt(Matrices.Dot(root, root));
-        });
+        var factor =
+            type == StandardErrorType.Opg
+                ? Matrices.SemidefiniteCholesky(Matrices.MultiplyTransposed(Scores, Scores))
+                : _curvatureFactor;
+        return Array.ConvertAll(
+            Matrices.Transpose(Along(report)),
+            change =>
+            {
+                var root = type == StandardErrorType.Robust ? Influence([change])[0] : Matrices.SolveLower(factor, change);
+                var isFlat = change.Where((size, k) => size != 0 && factor[k][k] == 0).Any();
+                return !change.AsSpan().ContainsAnyExcept(0) ? null
+                    : isFlat ? double.NaN
+                    : (double?)Math.Sqrt(Matrices.Dot(root, root));
+            }
+        );
     }
 
     private static bool IsPinned(Parameter parameter, double value) => value <= parameter.Lower || value >= parameter.Upper;
@@ -104,9 +132,9 @@ internal sealed class Sensitivity
         return
         [
             .. from normal in jacobian.Where((_, c) => slack[c] < ActiveSlack)
-               let size = normal.Max(Math.Abs)
-               where size > 0
-               select Array.ConvertAll(normal, slope => slope / size),
+            let size = normal.Max(Math.Abs)
+            where size > 0
+            select Array.ConvertAll(normal, slope => slope / size),
         ];
     }
 
@@ -122,8 +150,11 @@ internal sealed class Sensitivity
 
         foreach (var normal in ActiveNormals(likelihood, theta))
         {
-            if (directions.MaxBy(direction => Math.Abs(Matrices.Dot(direction, normal))) is { } pivot &&
-                Matrices.Dot(pivot, normal) is var rate && Math.Abs(rate) > 1e-14)
+            if (
+                directions.MaxBy(direction => Math.Abs(Matrices.Dot(direction, normal))) is { } pivot
+                && Matrices.Dot(pivot, normal) is var rate
+                && Math.Abs(rate) > 1e-14
+            )
             {
                 directions.Remove(pivot);
                 directions.ForEach(direction => Matrices.AddScaled(direction, -Matrices.Dot(direction, normal) / rate, pivot));

@@ -3,7 +3,9 @@ using DccService.Engine.Numerics;
 
 namespace DccService.Engine.Estimation;
 
-/// <summary>The ε that step one leaves, and what a matrix model makes of them: targets, likelihoods and the final state.</summary>
+/// <summary>
+/// The ε that step one leaves, and what a matrix model makes of them: targets, likelihoods and the final state.
+/// </summary>
 internal sealed class ShockPanel : IDisposable
 {
     private readonly double[][] _shocks;
@@ -26,7 +28,9 @@ internal sealed class ShockPanel : IDisposable
 
     public void Dispose() => _workspace.Dispose();
 
-    /// <summary>The sample targets. Those of cDCC depend on its parameters; without them they are DCC's, with a unit diagonal.</summary>
+    /// <summary>
+    /// The sample targets. Those of cDCC depend on its parameters; without them they are DCC's, with a unit diagonal.
+    /// </summary>
     public Targets Targets(MatrixModel model, double[]? theta = null)
     {
         if (model is not Dcc { IsCorrected: true })
@@ -34,7 +38,16 @@ internal sealed class ShockPanel : IDisposable
             return SampleMoments.Of(_shocks, model is Dcc { IsAsymmetric: true }, _run);
         }
 
-        var alone = theta is null ? null : model.Equation(theta, new Targets([[1]]));
+        var alone = theta is null
+            ? null
+            : model.Equation(
+                theta,
+                new Targets(
+                    [
+                        [1],
+                    ]
+                )
+            );
         var drivers = alone is null ? _shocks : _run.Map(_shocks.Length, i => Corrected(alone, _shocks[i]));
         return new Targets(Matrices.Correlation(SampleMoments.Of(drivers, withNegative: false, _run).Moment));
     }
@@ -42,9 +55,11 @@ internal sealed class ShockPanel : IDisposable
     public T With<T>(MatrixProblem problem, Func<ILikelihood, T> use)
     {
         using var workspace = new Workspace(Periods);
-        return use(HasGaps
-            ? new GappedLikelihood(problem, _shocks, _striped, workspace, _run)
-            : new MatrixLikelihood(problem, _striped, workspace, _run));
+        return use(
+            HasGaps
+                ? new GappedLikelihood(problem, _shocks, _striped, workspace, _run)
+                : new MatrixLikelihood(problem, _striped, workspace, _run)
+        );
     }
 
     /// <summary>How the likelihood's derivative by ε changes along each direction: [direction][asset][period].</summary>
@@ -72,7 +87,9 @@ internal sealed class ShockPanel : IDisposable
         return Array.ConvertAll(changes, flat => flat.Chunk(Periods).ToArray());
     }
 
-    /// <summary>The state after the last period. Without gaps the kernel gives the last few matrices, which are enough to rebuild it.</summary>
+    /// <summary>
+    /// The state after the last period. Without gaps the kernel gives the last few matrices, which are enough to rebuild it.
+    /// </summary>
     public Lanes[] EndState(MatrixModel model, double[] theta, Targets targets)
     {
         var equation = model.Equation(theta, targets);
@@ -102,13 +119,16 @@ internal sealed class ShockPanel : IDisposable
     private static double[] Corrected(MatrixEquation alone, double[] shocks)
     {
         var (state, scratch, shock) = (alone.Start(), new Lanes[alone.ScratchSize], new Lanes[1]);
-        return Array.ConvertAll(shocks, value =>
-        {
-            var corrected = value * Math.Sqrt(state[0].ToScalar());
-            shock[0] = LaneMath.All(value);
-            alone.Update(state, shock, scratch);
-            return corrected;
-        });
+        return Array.ConvertAll(
+            shocks,
+            value =>
+            {
+                var corrected = value * Math.Sqrt(state[0].ToScalar());
+                shock[0] = LaneMath.All(value);
+                alone.Update(state, shock, scratch);
+                return corrected;
+            }
+        );
     }
 
     /// <summary>The lower triangles of the matrices of the last periods.</summary>
@@ -121,22 +141,25 @@ internal sealed class ShockPanel : IDisposable
 
         // A few rows at a time, so that each other asset's series is read from memory once for all of them.
         const int RowsAtOnce = 16;
-        _run.For((_shocks.Length + RowsAtOnce - 1) / RowsAtOnce, block =>
-        {
-            using var own = new Workspace(Periods);
-            var (entry, scratch, end) = (own.New(), own.New(), Math.Min(_shocks.Length, (block + 1) * RowsAtOnce));
-            for (var j = 0; j < end; j++)
+        _run.For(
+            (_shocks.Length + RowsAtOnce - 1) / RowsAtOnce,
+            block =>
             {
-                for (var i = Math.Max(j, block * RowsAtOnce); i < end; i++)
+                using var own = new Workspace(Periods);
+                var (entry, scratch, end) = (own.New(), own.New(), Math.Min(_shocks.Length, (block + 1) * RowsAtOnce));
+                for (var j = 0; j < end; j++)
                 {
-                    kernel.Forward(i, j, entry, scratch);
-                    for (var k = 0; k < count; k++)
+                    for (var i = Math.Max(j, block * RowsAtOnce); i < end; i++)
                     {
-                        last[k][i][j] = entry.At(Periods - count + k);
+                        kernel.Forward(i, j, entry, scratch);
+                        for (var k = 0; k < count; k++)
+                        {
+                            last[k][i][j] = entry.At(Periods - count + k);
+                        }
                     }
                 }
             }
-        });
+        );
         return last;
     }
 }

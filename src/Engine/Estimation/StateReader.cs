@@ -13,23 +13,48 @@ internal sealed class StateReader(MemoryStream stream) : BinaryReader(stream)
         var assets = List(ReadString)!;
         var model = ModelResolver.Resolve(ReadModel(), assets);
         var (observations, converged) = (ReadInt32(), ReadInt32() == 1);
-        var origin = new PanelOrigin(Choice<DataKind>()!.Value, Choice<Units>()!.Value) { UnitsGuessed = ReadInt32() == 1, Aggregate = ReadInt32() };
+        var origin = new PanelOrigin(Choice<DataKind>()!.Value, Choice<Units>()!.Value)
+        {
+            UnitsGuessed = ReadInt32() == 1,
+            Aggregate = ReadInt32(),
+        };
         var (firstDate, lastDate, logLikelihood, parameters) = (Text(), Text(), Optional(), Named(ReadParameter)!);
         var next = 0;
         var margins = List(() => ReadVariance(new MarginFit { Asset = assets[next++], Parameters = Named(ReadParameter)! }))!;
         var factors = List(() =>
-            ReadVariance(new FactorFit { Name = ModelResolver.FactorName(next++ - assets.Length), Loadings = [], Parameters = Named(ReadParameter)! })
-            with
-            { Loadings = Numbers()! });
+            ReadVariance(
+                new FactorFit
+                {
+                    Name = ModelResolver.FactorName(next++ - assets.Length),
+                    Loadings = [],
+                    Parameters = Named(ReadParameter)!,
+                }
+            ) with
+            {
+                Loadings = Numbers()!,
+            }
+        );
         var warnings = List(() => new Warning(ReadString(), ReadString(), Text()))!;
         origin = origin with { LastPrices = Numbers() };
         var (estimates, state) = (ReadEstimates(assets.Length), Numbers()!);
 
-        Require(parameters is not null && warnings is not null && margins.Concat<VarianceFit>(factors ?? []).All(fit => fit.Parameters is not null));
+        Require(
+            parameters is not null
+                && warnings is not null
+                && margins.Concat<VarianceFit>(factors ?? []).All(fit => fit.Parameters is not null)
+        );
         var plan = new ModelPlan(model, assets);
-        Require(Fits(plan, estimates) && margins.Length == assets.Length && (origin.LastPrices ?? estimates.Scales).Length == assets.Length);
+        Require(
+            Fits(plan, estimates)
+                && margins.Length == assets.Length
+                && (origin.LastPrices ?? estimates.Scales).Length == assets.Length
+        );
         var dynamics = plan.Dynamics(estimates);
-        Require(state.Length == dynamics.StateSize && Array.TrueForAll(state, double.IsFinite) && assets.Distinct().Count() == assets.Length);
+        Require(
+            state.Length == dynamics.StateSize
+                && Array.TrueForAll(state, double.IsFinite)
+                && assets.Distinct().Count() == assets.Length
+        );
         var count = plan.ParameterCount();
         var fit = new Fit
         {
@@ -59,19 +84,32 @@ internal sealed class StateReader(MemoryStream stream) : BinaryReader(stream)
 
     private static bool Fits(ModelPlan plan, Estimates estimates)
     {
-        static bool Within(double[] theta, Parameter[] parameters) => theta.Length == parameters.Length &&
-            theta.Zip(parameters).All(p => double.IsFinite(p.First) && (p.Second.Name == "omega" || (p.First >= p.Second.Lower && p.First <= p.Second.Upper)));
+        static bool Within(double[] theta, Parameter[] parameters) =>
+            theta.Length == parameters.Length
+            && theta
+                .Zip(parameters)
+                .All(p =>
+                    double.IsFinite(p.First)
+                    && (p.Second.Name == "omega" || (p.First >= p.Second.Lower && p.First <= p.Second.Upper))
+                );
         static bool AllWithin(double[][] theta, Margin[] margins) =>
             theta.Length == margins.Length && theta.Zip(margins).All(m => Within(m.First, m.Second.Parameters));
         static bool IsSized(double[][]? matrix, int rows, int columns) =>
-            (matrix ?? []).Length == rows && (matrix ?? []).All(row => row.Length == columns && Array.TrueForAll(row, double.IsFinite));
+            (matrix ?? []).Length == rows
+            && (matrix ?? []).All(row => row.Length == columns && Array.TrueForAll(row, double.IsFinite));
 
         var (assets, lagged) = (plan.Assets.Count, plan.Autoregression.Length);
-        return AllWithin(estimates.Margins, plan.Margins) && AllWithin(estimates.Factors, plan.Factors) && Within(estimates.Joint, plan.Joint) &&
-            IsSized([estimates.Scales], 1, assets) && estimates.Scales.All(scale => scale > 0) && IsSized(estimates.Targets.Moment, assets, assets) &&
-            IsSized(estimates.Targets.Negative, plan.Matrix is Dcc { IsAsymmetric: true } ? assets : 0, assets) &&
-            IsSized(estimates.Autoregression?.Coefficients, lagged > 0 ? assets : 0, lagged) && (estimates.Autoregression?.Centres.Length ?? assets) == assets &&
-            IsSized(estimates.Components?.Weights, plan.Factors.Length, assets) && IsSized(estimates.Components?.Loadings, plan.Factors.Length, assets);
+        return AllWithin(estimates.Margins, plan.Margins)
+            && AllWithin(estimates.Factors, plan.Factors)
+            && Within(estimates.Joint, plan.Joint)
+            && IsSized([estimates.Scales], 1, assets)
+            && estimates.Scales.All(scale => scale > 0)
+            && IsSized(estimates.Targets.Moment, assets, assets)
+            && IsSized(estimates.Targets.Negative, plan.Matrix is Dcc { IsAsymmetric: true } ? assets : 0, assets)
+            && IsSized(estimates.Autoregression?.Coefficients, lagged > 0 ? assets : 0, lagged)
+            && (estimates.Autoregression?.Centres.Length ?? assets) == assets
+            && IsSized(estimates.Components?.Weights, plan.Factors.Length, assets)
+            && IsSized(estimates.Components?.Loadings, plan.Factors.Length, assets);
     }
 
     private Estimates ReadEstimates(int assets)
@@ -119,21 +157,37 @@ internal sealed class StateReader(MemoryStream stream) : BinaryReader(stream)
         };
     }
 
-    private MarginModel ReadMargin() => new()
-    {
-        Mean = Choice<MeanType>(),
-        MeanOrder = new MeanOrder { Ar = Whole(), Ma = Whole() } is var order && (order.Ar ?? order.Ma) is not null ? order : null,
-        Variance = Choice<VarianceType>(),
-        VarianceOrder = Order(),
-        Fixed = Named(ReadDouble),
-    };
+    private MarginModel ReadMargin() =>
+        new()
+        {
+            Mean = Choice<MeanType>(),
+            MeanOrder =
+                new MeanOrder { Ar = Whole(), Ma = Whole() } is var order && (order.Ar ?? order.Ma) is not null ? order : null,
+            Variance = Choice<VarianceType>(),
+            VarianceOrder = Order(),
+            Fixed = Named(ReadDouble),
+        };
 
     private T ReadVariance<T>(T fit)
         where T : VarianceFit =>
-        fit with { LogLikelihood = Optional(), Persistence = Optional(), HalfLife = Optional(), UnconditionalVolatility = Optional(), Kurtosis = Optional() };
+        fit with
+        {
+            LogLikelihood = Optional(),
+            Persistence = Optional(),
+            HalfLife = Optional(),
+            UnconditionalVolatility = Optional(),
+            Kurtosis = Optional(),
+        };
 
     private ParameterEstimate ReadParameter() =>
-        new() { Estimate = ReadDouble(), StandardError = Optional(), PValue = Optional(), AtBound = ReadBoolean(), Fixed = ReadBoolean() };
+        new()
+        {
+            Estimate = ReadDouble(),
+            StandardError = Optional(),
+            PValue = Optional(),
+            AtBound = ReadBoolean(),
+            Fixed = ReadBoolean(),
+        };
 
     private LagOrder? Order() => (Whole(), Whole()) is ({ } arch, { } garch) ? new LagOrder { Arch = arch, Garch = garch } : null;
 
@@ -165,5 +219,6 @@ internal sealed class StateReader(MemoryStream stream) : BinaryReader(stream)
 
     private T[]? List<T>(Func<T> read) => Count(1) is { } count ? [.. Enumerable.Range(0, count).Select(_ => read())] : null;
 
-    private Dictionary<string, T>? Named<T>(Func<T> read) => List(() => KeyValuePair.Create(ReadString(), read()))?.ToDictionary();
+    private Dictionary<string, T>? Named<T>(Func<T> read) =>
+        List(() => KeyValuePair.Create(ReadString(), read()))?.ToDictionary();
 }

@@ -26,7 +26,11 @@ internal static class StateString
     {
         var text = state.AsSpan().Trim();
         var point = text.IndexOf('.');
-        if (point < 2 || text[0] != 'v' || !int.TryParse(text[1..point], NumberStyles.None, CultureInfo.InvariantCulture, out var version))
+        if (
+            point < 2
+            || text[0] != 'v'
+            || !int.TryParse(text[1..point], NumberStyles.None, CultureInfo.InvariantCulture, out var version)
+        )
         {
             throw Damaged();
         }
@@ -34,11 +38,17 @@ internal static class StateString
         if (version > Version)
         {
             throw DccException.Uncomputable(
-                "stateFromNewerVersion", $"The state has format {version}, but this service reads up to {Version}. Upgrade the service, or refit.", "state");
+                "stateFromNewerVersion",
+                $"The state has format {version}, but this service reads up to {Version}. Upgrade the service, or refit.",
+                "state"
+            );
         }
 
         var bytes = version > 0 && Base64Url.IsValid(text[(point + 1)..]) ? Base64Url.DecodeFromChars(text[(point + 1)..]) : [];
-        if (bytes.Length <= ChecksumLength || !SHA256.HashData(bytes.AsSpan(..^ChecksumLength)).AsSpan().StartsWith(bytes.AsSpan(^ChecksumLength)))
+        if (
+            bytes.Length <= ChecksumLength
+            || !SHA256.HashData(bytes.AsSpan(..^ChecksumLength)).AsSpan().StartsWith(bytes.AsSpan(^ChecksumLength))
+        )
         {
             throw Damaged();
         }
@@ -54,6 +64,10 @@ internal static class StateString
         }
     }
 
-    private static DccException Damaged() => DccException.Malformed(
-        "damagedState", "The state is damaged or cut short. Post the string exactly as an answer gave it, or refit with include=state.", "state");
+    private static DccException Damaged() =>
+        DccException.Malformed(
+            "damagedState",
+            "The state is damaged or cut short. Post the string exactly as an answer gave it, or refit with include=state.",
+            "state"
+        );
 }

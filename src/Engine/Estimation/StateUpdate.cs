@@ -2,7 +2,9 @@ using DccService.Engine.Data;
 
 namespace DccService.Engine.Estimation;
 
-/// <summary>Runs a fitted model's filter over newer rows. The likelihoods grow by those rows' terms; nothing is refitted.</summary>
+/// <summary>
+/// Runs a fitted model's filter over newer rows. The likelihoods grow by those rows' terms; nothing is refitted.
+/// </summary>
 internal static class StateUpdate
 {
     public static FittedModel Apply(FittedModel model, ReturnPanel newerRows)
@@ -11,7 +13,11 @@ internal static class StateUpdate
         if (rows.Dates is [var first, ..] && string.CompareOrdinal(first, fit.LastDate) <= 0)
         {
             throw DccException.Uncomputable(
-                "datesAlreadySeen", $"The state already holds the periods up to {fit.LastDate}, but the data start on {first}. Send only the later rows.", "data.dates");
+                "datesAlreadySeen",
+                $"The state already holds the periods up to {fit.LastDate}, but the data start on {first}. Send only the later "
+                    + "rows.",
+                "data.dates"
+            );
         }
 
         var (sample, filter, density) = (new FittedSample(rows, () => model.State), model.Filter(), model.Density());
@@ -22,14 +28,19 @@ internal static class StateUpdate
             joint = joint is null ? null : joint + density.Log(filter.Covariance(), residual);
             foreach (var (i, deviation) in filter.Volatility().Index().Where(asset => !double.IsNaN(residual[asset.Index])))
             {
-                own[i] += model.Dynamics.Variances.Equations[i].Shocks.LogDensity([residual[i] / deviation]) - Math.Log(deviation);
+                own[i] +=
+                    model.Dynamics.Variances.Equations[i].Shocks.LogDensity([residual[i] / deviation]) - Math.Log(deviation);
             }
         }
 
         var (state, observations) = (filter.State(), fit.Observations + rows.Periods);
         if (!Array.TrueForAll(state, double.IsFinite))
         {
-            throw DccException.Uncomputable("extremeValues", "The newer rows are so large that the variances overflow. Check their units.", "data");
+            throw DccException.Uncomputable(
+                "extremeValues",
+                "The newer rows are so large that the variances overflow. Check their units.",
+                "data"
+            );
         }
 
         joint = joint is double.NaN ? null : joint;
@@ -42,7 +53,10 @@ internal static class StateUpdate
             Margins = [.. fit.Margins.Select((margin, i) => margin with { LogLikelihood = own[i] })],
             Factors = fit.Factors?.Select(factor => rows.Periods == 0 ? factor : factor with { LogLikelihood = null }).ToList(),
         };
-        return new FittedModel(model.Plan, model.Estimates, model.Dynamics, state, updated, model.Warnings, rows.Origin) { Sample = sample };
+        return new FittedModel(model.Plan, model.Estimates, model.Dynamics, state, updated, model.Warnings, rows.Origin)
+        {
+            Sample = sample,
+        };
     }
 
     private static ReturnPanel InModelOrder(FittedModel model, ReturnPanel rows)
@@ -53,13 +67,18 @@ internal static class StateUpdate
         {
             throw DccException.Uncomputable(
                 "assetMismatch",
-                (lacking.Count > 0 ? $"The data lack the state's {Spelling.List(lacking)}. " : "") +
-                (unknown.Count > 0 ? $"The state has no {Spelling.List(unknown)}. " : "") + "Send the assets that it was fitted on, or refit.",
-                "data.assets");
+                (lacking.Count > 0 ? $"The data lack the state's {Spelling.List(lacking)}. " : "")
+                    + (unknown.Count > 0 ? $"The state has no {Spelling.List(unknown)}. " : "")
+                    + "Send the assets that it was fitted on, or refit.",
+                "data.assets"
+            );
         }
 
         T[] Ordered<T>(T[] values) => [.. assets.Select(asset => values[places[asset]])];
-        var lastPrices = rows.Origin.LastPrices is { } prices ? Ordered(prices) : rows.Periods == 0 ? model.Origin.LastPrices : null;
+        var lastPrices =
+            rows.Origin.LastPrices is { } prices ? Ordered(prices)
+            : rows.Periods == 0 ? model.Origin.LastPrices
+            : null;
         return new ReturnPanel(assets, Ordered(rows.Columns), rows.Dates, model.Origin with { LastPrices = lastPrices });
     }
 }

@@ -14,17 +14,27 @@ internal sealed class StateWriter(Stream stream) : BinaryWriter(stream, System.T
         var (fit, estimates, origin) = (model.Fit, model.Estimates, model.Origin);
         List(fit.Assets, Write);
         Write(fit.Model);
-        Wholes(fit.Observations, fit.Converged ? 1 : 0, (int)origin.Kind, (int)origin.Units, origin.UnitsGuessed ? 1 : 0, origin.Aggregate);
+        Wholes(
+            fit.Observations,
+            fit.Converged ? 1 : 0,
+            (int)origin.Kind,
+            (int)origin.Units,
+            origin.UnitsGuessed ? 1 : 0,
+            origin.Aggregate
+        );
         Text(fit.FirstDate);
         Text(fit.LastDate);
         Optional(fit.LogLikelihood);
         Named(fit.Parameters, Write);
         List(fit.Margins, Write);
-        List(fit.Factors, factor =>
-        {
-            Write(factor);
-            Numbers([.. factor.Loadings]);
-        });
+        List(
+            fit.Factors,
+            factor =>
+            {
+                Write(factor);
+                Numbers([.. factor.Loadings]);
+            }
+        );
         List(model.Warnings, warning => Each([warning.Code, warning.Message, warning.Asset], Text));
         Numbers(origin.LastPrices);
 
@@ -51,9 +61,28 @@ internal sealed class StateWriter(Stream stream) : BinaryWriter(stream, System.T
 
     private void Write(Model model)
     {
-        Write(new MarginModel { Mean = model.Mean, MeanOrder = model.MeanOrder, Variance = model.Variance, VarianceOrder = model.VarianceOrder, Fixed = model.Fixed });
-        Wholes((int?)model.Type, model.CorrelationOrder?.Arch, model.CorrelationOrder?.Garch, (int?)model.Distribution, (int?)model.MarginDistribution);
-        Wholes(model.VarianceTargeting is { } targeting ? Convert.ToInt32(targeting) : null, (int?)model.Estimation, (int?)model.Likelihood);
+        Write(
+            new MarginModel
+            {
+                Mean = model.Mean,
+                MeanOrder = model.MeanOrder,
+                Variance = model.Variance,
+                VarianceOrder = model.VarianceOrder,
+                Fixed = model.Fixed,
+            }
+        );
+        Wholes(
+            (int?)model.Type,
+            model.CorrelationOrder?.Arch,
+            model.CorrelationOrder?.Garch,
+            (int?)model.Distribution,
+            (int?)model.MarginDistribution
+        );
+        Wholes(
+            model.VarianceTargeting is { } targeting ? Convert.ToInt32(targeting) : null,
+            (int?)model.Estimation,
+            (int?)model.Likelihood
+        );
         Wholes((int?)model.Shrinkage, model.Factors, (int?)model.Structure);
         Optional(model.Decay);
         List(model.MeanMask, row => List(row, Write));
@@ -62,7 +91,14 @@ internal sealed class StateWriter(Stream stream) : BinaryWriter(stream, System.T
 
     private void Write(MarginModel margin)
     {
-        Wholes((int?)margin.Mean, margin.MeanOrder?.Ar, margin.MeanOrder?.Ma, (int?)margin.Variance, margin.VarianceOrder?.Arch, margin.VarianceOrder?.Garch);
+        Wholes(
+            (int?)margin.Mean,
+            margin.MeanOrder?.Ar,
+            margin.MeanOrder?.Ma,
+            (int?)margin.Variance,
+            margin.VarianceOrder?.Arch,
+            margin.VarianceOrder?.Garch
+        );
         Named(margin.Fixed, Write);
     }
 
@@ -97,9 +133,13 @@ internal sealed class StateWriter(Stream stream) : BinaryWriter(stream, System.T
         Each(items ?? [], write);
     }
 
-    private void Named<T>(IReadOnlyDictionary<string, T>? items, Action<T> write) => List(items, pair =>
-    {
-        Write(pair.Key);
-        write(pair.Value);
-    });
+    private void Named<T>(IReadOnlyDictionary<string, T>? items, Action<T> write) =>
+        List(
+            items,
+            pair =>
+            {
+                Write(pair.Key);
+                write(pair.Value);
+            }
+        );
 }

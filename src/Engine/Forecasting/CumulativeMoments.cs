@@ -4,17 +4,24 @@ using DccService.Engine.Numerics;
 namespace DccService.Engine.Forecasting;
 
 /// <summary>
-/// The mean and covariance of the sum of the next k returns. A shock j periods before the end adds C(j) e to the sum, where C is the
-/// mean's cumulative impulse response, so the covariance is Σ C H C′. Without dynamics in the mean C is I.
+/// The mean and covariance of the sum of the next k returns. A shock j periods before the end adds C(j) e to the sum, where C is
+/// the mean's cumulative impulse response, so the covariance is Σ C H C′. Without dynamics in the mean C is I.
 /// </summary>
 internal static class CumulativeMoments
 {
-    public static IEnumerable<(int Step, double[] Mean, double[][] Covariance)> Of(ReturnFilter filter, int[] steps, RunOptions run) =>
-        Of(filter, filter.ForecastCovariances(steps[^1], run), steps, run);
+    public static IEnumerable<(int Step, double[] Mean, double[][] Covariance)> Of(
+        ReturnFilter filter,
+        int[] steps,
+        RunOptions run
+    ) => Of(filter, filter.ForecastCovariances(steps[^1], run), steps, run);
 
     /// <summary>From given forecasts of H. The steps are in order.</summary>
     public static IEnumerable<(int Step, double[] Mean, double[][] Covariance)> Of(
-        ReturnFilter filter, IEnumerable<double[][]> covariances, int[] steps, RunOptions run)
+        ReturnFilter filter,
+        IEnumerable<double[][]> covariances,
+        int[] steps,
+        RunOptions run
+    )
     {
         var size = filter.Dynamics.Size;
         var responses = filter.Dynamics.Means.StateSize > 0 ? CumulativeResponses(filter.Dynamics, steps[^1]) : null;
@@ -27,7 +34,11 @@ internal static class CumulativeMoments
             for (var k = responses is null ? 0 : next; k < sums.Length; k++)
             {
                 run.Cancellation.ThrowIfCancellationRequested();
-                Add(sums[k] ??= Matrices.Zeros(size, size), covariance, responses?[Math.Min(steps[k] - period, responses.Count - 1)]);
+                Add(
+                    sums[k] ??= Matrices.Zeros(size, size),
+                    covariance,
+                    responses?[Math.Min(steps[k] - period, responses.Count - 1)]
+                );
             }
 
             if (period == steps[next])
@@ -44,8 +55,10 @@ internal static class CumulativeMoments
 
     private static void Add(double[][] sum, double[][] covariance, double[][]? response)
     {
-        var term = response is null ? covariance
-            : response[0].Length == 1 ? Matrices.Symmetric(sum.Length, (i, j) => response[i][0] * covariance[i][j] * response[j][0])
+        var term =
+            response is null ? covariance
+            : response[0].Length == 1
+                ? Matrices.Symmetric(sum.Length, (i, j) => response[i][0] * covariance[i][j] * response[j][0])
             : Matrices.MultiplyTransposed(Matrices.MultiplyTransposed(response, covariance), response);
         for (var i = 0; i < sum.Length; i++)
         {
@@ -53,15 +66,22 @@ internal static class CumulativeMoments
         }
     }
 
-    /// <summary>C(0), C(1) and so on, until they stop changing. Where no asset's mean involves another's, each is just its diagonal, as a column.</summary>
+    /// <summary>
+    /// C(0), C(1) and so on, until they stop changing. Where no asset's mean involves another's, each is just its diagonal, as a
+    /// column.
+    /// </summary>
     private static List<double[][]> CumulativeResponses(ReturnDynamics dynamics, int horizon)
     {
         var (equations, scales) = (dynamics.Means.Equations, dynamics.Scales);
         var isDiagonal = equations.Index().All(equation => equation.Item.Terms.All(term => term.Source == equation.Index));
-        List<double[][]> responses = [isDiagonal ? Matrices.Create(scales.Length, 1, (_, _) => 1) : Matrices.Identity(scales.Length)];
+        List<double[][]> responses =
+        [
+            isDiagonal ? Matrices.Create(scales.Length, 1, (_, _) => 1) : Matrices.Identity(scales.Length),
+        ];
         List<double[][]> sums = [responses[0]];
         var lags = dynamics.Means.StateSize / scales.Length;
-        bool HasFaded() => responses.Count > lags && responses.TakeLast(lags).All(r => r.All(row => row.All(x => Math.Abs(x) < 1e-17)));
+        bool HasFaded() =>
+            responses.Count > lags && responses.TakeLast(lags).All(r => r.All(row => row.All(x => Math.Abs(x) < 1e-17)));
         for (var k = 1; k < horizon && !HasFaded(); k++)
         {
             var (response, sum) = (Matrices.Zeros(scales.Length, responses[0][0].Length), Matrices.Copy(sums[^1]));

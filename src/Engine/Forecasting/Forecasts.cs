@@ -22,23 +22,42 @@ public static class Forecasts
         var paths = request.Method == ForecastMethod.Simulation ? filter.Paths(horizon, run) : null;
         var covariances = paths is null
             ? filter.ForecastCovariances(horizon, run, byQ: request.Method == ForecastMethod.Q)
-            : SimulatedCovariances.Of(filter, paths, model.Distribution, horizon, request.Paths ?? DefaultPaths, request.Seed ?? RandomSource.DefaultSeed, run);
+            : SimulatedCovariances.Of(
+                filter,
+                paths,
+                model.Distribution,
+                horizon,
+                request.Paths ?? DefaultPaths,
+                request.Seed ?? RandomSource.DefaultSeed,
+                run
+            );
 
         var steps = new List<ForecastStep>();
-        var reported = covariances.Zip(filter.ForecastMeans()).Select((moments, k) =>
-        {
-            if (Array.BinarySearch(wanted, k + 1) >= 0)
-            {
-                steps.Add(Step(k + 1, moments.Second, moments.First));
-            }
+        var reported = covariances
+            .Zip(filter.ForecastMeans())
+            .Select(
+                (moments, k) =>
+                {
+                    if (Array.BinarySearch(wanted, k + 1) >= 0)
+                    {
+                        steps.Add(Step(k + 1, moments.Second, moments.First));
+                    }
 
-            return moments.First;
-        });
+                    return moments.First;
+                }
+            );
         var (_, mean, covariance) = CumulativeMoments.Of(filter, reported, [horizon], run).Single();
-        if (Enumerable.Range(0, mean.Length).FirstOrDefault(i => !double.IsFinite(covariance[i][i] + mean[i]), -1) is >= 0 and var asset)
+        if (
+            Enumerable.Range(0, mean.Length).FirstOrDefault(i => !double.IsFinite(covariance[i][i] + mean[i]), -1)
+            is >= 0
+                and var asset
+        )
         {
             throw DccException.Uncomputable(
-                "forecastOverflow", $"The forecast of '{model.Fit.Assets[asset]}' grows without limit. Shorten the horizon, or choose another model.", "horizon");
+                "forecastOverflow",
+                $"The forecast of '{model.Fit.Assets[asset]}' grows without limit. Shorten the horizon, or choose another model.",
+                "horizon"
+            );
         }
 
         return new ForecastAnswer
@@ -56,18 +75,24 @@ public static class Forecasts
     }
 
     /// <summary>Checks the options, and gives the steps to report.</summary>
-    internal static int[] Check(ForecastRequest request) => request.Paths < 1
-        ? throw DccException.Malformed("invalidPaths", $"paths is {request.Paths}. Give 1 or more; the default is {DefaultPaths}.", "paths")
-        : Horizons.Steps(request.Horizon, request.Steps);
+    internal static int[] Check(ForecastRequest request) =>
+        request.Paths < 1
+            ? throw DccException.Malformed(
+                "invalidPaths",
+                $"paths is {request.Paths}. Give 1 or more; the default is {DefaultPaths}.",
+                "paths"
+            )
+            : Horizons.Steps(request.Horizon, request.Steps);
 
-    private static ForecastStep Step(int step, double[] mean, double[][] covariance) => new()
-    {
-        Step = step,
-        Mean = mean,
-        Volatility = Array.ConvertAll(Matrices.Diagonal(covariance), Math.Sqrt),
-        Covariance = covariance,
-        Correlation = Matrices.Correlation(covariance),
-    };
+    private static ForecastStep Step(int step, double[] mean, double[][] covariance) =>
+        new()
+        {
+            Step = step,
+            Mean = mean,
+            Volatility = Array.ConvertAll(Matrices.Diagonal(covariance), Math.Sqrt),
+            Covariance = covariance,
+            Correlation = Matrices.Correlation(covariance),
+        };
 
     private static IEnumerable<Warning> Doubts(ReturnDynamics dynamics, int horizon, bool isSimulated)
     {
@@ -76,8 +101,14 @@ public static class Forecasts
         {
             yield return new Warning(
                 "infiniteExpectation",
-                $"Under heavy tails the expected variance of {Spelling.Of(VarianceType.Egarch)} is infinite beyond the first period. " +
-                (isSimulated ? "A simulated mean may not settle as paths are added." : "The forecast takes normal shocks instead."));
+                $"Under heavy tails the expected variance of {Spelling.Of(VarianceType.Egarch)} is infinite beyond the first "
+                    + "period. "
+                    + (
+                        isSimulated
+                            ? "A simulated mean may not settle as paths are added."
+                            : "The forecast takes normal shocks instead."
+                    )
+            );
         }
     }
 }

@@ -12,13 +12,20 @@ internal static class Horizons
         var last = horizon ?? 1;
         if (last is < 1 or > Longest)
         {
-            throw DccException.Malformed("invalidHorizon", $"horizon is {last}. Give the number of periods ahead, such as 1 or 10.", "horizon");
+            throw DccException.Malformed(
+                "invalidHorizon",
+                $"horizon is {last}. Give the number of periods ahead, such as 1 or 10.",
+                "horizon"
+            );
         }
 
         if (steps is not null && (steps.Count == 0 || steps.Any(step => step < 1 || step > last)))
         {
             throw DccException.Malformed(
-                "invalidSteps", $"steps must name periods from 1 to the horizon, which is {last}. Change them, or raise horizon.", "steps");
+                "invalidSteps",
+                $"steps must name periods from 1 to the horizon, which is {last}. Change them, or raise horizon.",
+                "steps"
+            );
         }
 
         return [.. steps?.Distinct().Order() ?? Enumerable.Range(1, last)];

@@ -2,7 +2,9 @@ using DccService.Engine.Numerics;
 
 namespace DccService.Engine.Means;
 
-/// <summary>r(t) = μ + Σ ar(i) (r(t − i) − μ) + Σ ma(j) e(t − j) + e(t). Without lags it is the constant or the zero mean.</summary>
+/// <summary>
+/// r(t) = μ + Σ ar(i) (r(t − i) − μ) + Σ ma(j) e(t − j) + e(t). Without lags it is the constant or the zero mean.
+/// </summary>
 internal readonly record struct Arma(bool HasLevel, int Ar, int Ma)
 {
     public int ParameterCount => Level + Ar + Ma;
@@ -10,11 +12,11 @@ internal readonly record struct Arma(bool HasLevel, int Ar, int Ma)
     public int ConstraintCount => Ar + Ma;
 
     public IEnumerable<Parameter> Parameters =>
-    [
-        .. HasLevel ? [Parameter.Unbounded("mu")] : Array.Empty<Parameter>(),
-        .. Parameter.Unbounded("ar").PerLag(Ar),
-        .. Parameter.Unbounded("ma").PerLag(Ma),
-    ];
+        [
+            .. HasLevel ? [Parameter.Unbounded("mu")] : Array.Empty<Parameter>(),
+            .. Parameter.Unbounded("ar").PerLag(Ar),
+            .. Parameter.Unbounded("ma").PerLag(Ma),
+        ];
 
     private int Level => HasLevel ? 1 : 0;
 
@@ -34,9 +36,11 @@ internal readonly record struct Arma(bool HasLevel, int Ar, int Ma)
         }
     }
 
-    public MeanEquation Equation(ReadOnlySpan<double> theta, int asset) => new(
-        Mu(theta),
-        Mu(theta),
-        [.. Autoregressive(theta).ToArray().Select((coefficient, i) => new MeanTerm(i + 1, asset, coefficient))],
-        MovingAverage(theta).ToArray());
+    public MeanEquation Equation(ReadOnlySpan<double> theta, int asset) =>
+        new(
+            Mu(theta),
+            Mu(theta),
+            [.. Autoregressive(theta).ToArray().Select((coefficient, i) => new MeanTerm(i + 1, asset, coefficient))],
+            MovingAverage(theta).ToArray()
+        );
 }

@@ -8,7 +8,10 @@ internal sealed class ArmaKernel
 {
     private readonly Arma _model;
     private readonly double[]? _gappedReturns;
-    private readonly Striped _returns, _observed, _centred, _scratch;
+    private readonly Striped _returns;
+    private readonly Striped _observed;
+    private readonly Striped _centred;
+    private readonly Striped _scratch;
     private readonly double[] _feedback;
 
     public ArmaKernel(Arma model, double[] returns, Striped observed, Workspace workspace)
@@ -100,7 +103,9 @@ internal sealed class ArmaKernel
     private void StepThroughGaps(ReadOnlySpan<double> theta, double[] returns)
     {
         var dynamics = new MeanDynamics([_model.Equation(theta, 0)]);
-        Span<Lanes> state = new Lanes[dynamics.StateSize], residual = new Lanes[1], scratch = new Lanes[1];
+        Span<Lanes> state = new Lanes[dynamics.StateSize],
+            residual = new Lanes[1],
+            scratch = new Lanes[1];
         for (var t = 0; t < returns.Length; t++)
         {
             residual[0] = All(returns[t]) - dynamics.Mean(state, 0);

@@ -20,8 +20,8 @@ internal sealed class VectorAutoregression
         [
             Array.ConvertAll(returns[0], _ => 1.0),
             .. from lag in Enumerable.Range(1, lags)
-               from j in Enumerable.Range(0, returns.Length)
-               select (double[])[.. Enumerable.Repeat(Centres[j], lag), .. returns[j][..^lag]],
+            from j in Enumerable.Range(0, returns.Length)
+            select (double[])[.. Enumerable.Repeat(Centres[j], lag), .. returns[j][..^lag]],
         ];
         _gram = Matrices.SecondMoment(_regressors);
         _unrestricted = new(() => new Design(this, [.. Enumerable.Range(0, _regressors.Length)]));
@@ -29,19 +29,35 @@ internal sealed class VectorAutoregression
 
     public double[] Centres { get; }
 
-    /// <summary>The parameters of each equation: c, which is named as the other means' level is, and then each lag of each asset.</summary>
+    /// <summary>
+    /// The parameters of each equation: c, which is named as the other means' level is, and then each lag of each asset.
+    /// </summary>
     public static Parameter[] Parameters(IReadOnlyList<string> assets, int lags) =>
-        [Parameter.Unbounded("mu"), .. from lag in Enumerable.Range(1, lags) from asset in assets select Parameter.Unbounded($"ar{lag}.{asset}")];
+        [
+            Parameter.Unbounded("mu"),
+            .. from lag in Enumerable.Range(1, lags) from asset in assets select Parameter.Unbounded($"ar{lag}.{asset}"),
+        ];
 
     public static MeanEquation[] Equations(double[][] coefficients, double[] centres) =>
-    [
-        .. coefficients.Select((row, i) =>
-        {
-            MeanTerm[] terms =
-                [.. row.Skip(1).Select((k, at) => new MeanTerm(1 + (at / centres.Length), at % centres.Length, k)).Where(t => t.Coefficient != 0)];
-            return new MeanEquation(row[0] + terms.Sum(term => term.Coefficient * centres[term.Source]), centres[i], terms, []);
-        }),
-    ];
+        [
+            .. coefficients.Select(
+                (row, i) =>
+                {
+                    MeanTerm[] terms =
+                    [
+                        .. row.Skip(1)
+                            .Select((k, at) => new MeanTerm(1 + (at / centres.Length), at % centres.Length, k))
+                            .Where(t => t.Coefficient != 0),
+                    ];
+                    return new MeanEquation(
+                        row[0] + terms.Sum(term => term.Coefficient * centres[term.Source]),
+                        centres[i],
+                        terms,
+                        []
+                    );
+                }
+            ),
+        ];
 
     /// <summary>Fits one equation. A coefficient is free where its held value is null.</summary>
     public (double[] Coefficients, double[] Residuals, double?[] Errors) Fit(int asset, double?[] held, StandardErrorType errors)
@@ -50,7 +66,10 @@ internal sealed class VectorAutoregression
         var design = free.Length == held.Length ? _unrestricted.Value : new Design(this, free);
         var coefficients = Array.ConvertAll(held, value => value ?? 0);
         var unexplained = Residuals(asset, coefficients);
-        var solution = Matrices.Solve(design.Factor, Array.ConvertAll(free, k => Matrices.Dot(_regressors[k], unexplained) / unexplained.Length));
+        var solution = Matrices.Solve(
+            design.Factor,
+            Array.ConvertAll(free, k => Matrices.Dot(_regressors[k], unexplained) / unexplained.Length)
+        );
         for (var k = 0; k < free.Length; k++)
         {
             coefficients[free[k]] = solution[k];
@@ -58,12 +77,16 @@ internal sealed class VectorAutoregression
 
         var residuals = Residuals(asset, coefficients);
         var standardErrors = new double?[held.Length];
-        var (squares, variance) = (Array.ConvertAll(residuals, e => e * e), Matrices.Dot(residuals, residuals) / residuals.Length);
+        var squares = Array.ConvertAll(residuals, e => e * e);
+        var variance = Matrices.Dot(residuals, residuals) / residuals.Length;
         for (var k = 0; k < free.Length && errors != StandardErrorType.None; k++)
         {
-            // White's estimator is the sandwich. With a constant variance the Hessian and the outer product both give the classical one.
+            // White's estimator is the sandwich. With a constant variance the Hessian and the outer product both give the
+            // classical one.
             var weights = design.SquaredWeights.Value[k];
-            var estimate = Math.Sqrt(errors == StandardErrorType.Robust ? Matrices.Dot(weights, squares) : weights.Sum() * variance);
+            var estimate = Math.Sqrt(
+                errors == StandardErrorType.Robust ? Matrices.Dot(weights, squares) : weights.Sum() * variance
+            );
             standardErrors[free[k]] = estimate > 0 ? estimate : null;
         }
 

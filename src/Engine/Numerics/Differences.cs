@@ -33,7 +33,8 @@ internal static class Differences
     /// <summary>jacobian[c][k]: the derivative of constraint c by parameter free[k].</summary>
     public static void ConstraintJacobian(IParameterSpace space, Span<double> theta, int[] free, double[][] jacobian)
     {
-        Span<double> high = new double[jacobian.Length], low = new double[jacobian.Length];
+        Span<double> high = new double[jacobian.Length],
+            low = new double[jacobian.Length];
         for (var k = 0; k < free.Length; k++)
         {
             var x = theta[free[k]];

@@ -1,6 +1,8 @@
 namespace DccService.Engine.Numerics;
 
-/// <summary>The bounds and constraints of a likelihood's free parameters: steps that respect them, and the way back inside.</summary>
+/// <summary>
+/// The bounds and constraints of a likelihood's free parameters: steps that respect them, and the way back inside.
+/// </summary>
 internal sealed class FeasibleRegion
 {
     // Steps aim this far inside a constraint, so that rounding leaves them feasible.
@@ -20,7 +22,12 @@ internal sealed class FeasibleRegion
     {
         _space = space;
         _parameters = [.. space.Parameters];
-        Free = [.. Enumerable.Range(0, _parameters.Length).Where(i => !_parameters[i].IsHeld && !(holdsKinks && _parameters[i].HasKinks))];
+        Free =
+        [
+            .. Enumerable
+                .Range(0, _parameters.Length)
+                .Where(i => !_parameters[i].IsHeld && !(holdsKinks && _parameters[i].HasKinks)),
+        ];
         _ascent = new QuadraticStep(Free.Length, space.ConstraintCount);
         _correction = new QuadraticStep(Free.Length, space.ConstraintCount);
         _slack = new double[space.ConstraintCount];
@@ -70,7 +77,10 @@ internal sealed class FeasibleRegion
         {
             var (parameter, x) = (_parameters[Free[k]], theta[Free[k]] + (length * step[k]));
             var rounding = 1e-14 * parameter.Magnitude(theta[Free[k]]);
-            result[Free[k]] = x < parameter.Lower + rounding ? parameter.Lower : x > parameter.Upper - rounding ? parameter.Upper : x;
+            result[Free[k]] =
+                x < parameter.Lower + rounding ? parameter.Lower
+                : x > parameter.Upper - rounding ? parameter.Upper
+                : x;
         }
     }
 
@@ -82,7 +92,11 @@ internal sealed class FeasibleRegion
             theta[i] = Math.Clamp(theta[i], _parameters[i].Lower, _parameters[i].Upper);
         }
 
-        for (var round = 0; round < 12 && Free.Length > 0 && !Contains(theta) && Array.TrueForAll(_slack, double.IsFinite); round++)
+        for (
+            var round = 0;
+            round < 12 && Free.Length > 0 && !Contains(theta) && Array.TrueForAll(_slack, double.IsFinite);
+            round++
+        )
         {
             metric ??= Matrices.Identity(Free.Length);
             Linearise(_correction, theta, withConstraints: true);

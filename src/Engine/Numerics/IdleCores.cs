@@ -45,8 +45,7 @@ internal static class IdleCores
             {
                 loop.Invite();
             }
-        }
-        while (loop.RunNext());
+        } while (loop.RunNext());
 
         loop.Join();
     }
@@ -65,9 +64,7 @@ internal static class IdleCores
             using var occupation = Occupy();
             if (Invitations.TryDequeue(out var loop))
             {
-                while (Volatile.Read(ref _busy) <= Environment.ProcessorCount && loop.RunNext())
-                {
-                }
+                while (Volatile.Read(ref _busy) <= Environment.ProcessorCount && loop.RunNext()) { }
 
                 loop.Leave();
             }

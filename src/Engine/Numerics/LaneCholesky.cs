@@ -13,8 +13,12 @@ internal sealed class LaneCholesky
 {
     private const int Block = 4;
 
-    private readonly int _size, _batch, _stride;
-    private readonly Striped _lower, _upper, _reciprocals;
+    private readonly int _size;
+    private readonly int _batch;
+    private readonly int _stride;
+    private readonly Striped _lower;
+    private readonly Striped _upper;
+    private readonly Striped _reciprocals;
 
     public LaneCholesky(int size, int batch, Func<int, Striped> allocate, bool withInverse)
     {
@@ -25,7 +29,9 @@ internal sealed class LaneCholesky
         _reciprocals = allocate(size * batch);
     }
 
-    /// <summary>The matrix before <see cref="Factor"/>, L after it, and the inverse after <see cref="Invert"/>: the lower triangle.</summary>
+    /// <summary>
+    /// The matrix before <see cref="Factor"/>, L after it, and the inverse after <see cref="Invert"/>: the lower triangle.
+    /// </summary>
     public Striped Lower => _lower;
 
     /// <summary>U = L′⁻¹, after <see cref="Invert"/>.</summary>
@@ -46,14 +52,29 @@ internal sealed class LaneCholesky
             {
                 for (int b = 0, one = At(j, 0), four = At(top, 0), column = j * batch; b < batch; b++)
                 {
-                    Dots(ref lower[one + b], ref lower[four + b], stride, batch, j, out var d0, out var d1, out var d2, out var d3);
+                    Dots(
+                        ref lower[one + b],
+                        ref lower[four + b],
+                        stride,
+                        batch,
+                        j,
+                        out var d0,
+                        out var d1,
+                        out var d2,
+                        out var d3
+                    );
                     ref var entry = ref lower[four + column + b];
                     (d0, d1) = (entry - d0, Unsafe.Add(ref entry, stride) - d1);
                     (d2, d3) = (Unsafe.Add(ref entry, 2 * stride) - d2, Unsafe.Add(ref entry, 3 * stride) - d3);
                     if (j >= top)
                     {
-                        var pivot = j == top ? d0 : j == top + 1 ? d1 : j == top + 2 ? d2 : d3;
-                        reciprocals[column + b] = InverseRoot(pivot) & Vector512.GreaterThan(pivot, lower[one + column + b] * Matrices.SingularPivot);
+                        var pivot =
+                            j == top ? d0
+                            : j == top + 1 ? d1
+                            : j == top + 2 ? d2
+                            : d3;
+                        reciprocals[column + b] =
+                            InverseRoot(pivot) & Vector512.GreaterThan(pivot, lower[one + column + b] * Matrices.SingularPivot);
                     }
 
                     Store(ref entry, stride, reciprocals[column + b], d0, d1, d2, d3);
@@ -115,7 +136,17 @@ internal sealed class LaneCholesky
             {
                 for (int b = 0, one = At(i, top), four = At(top, top), column = At(top, i), diagonal = At(i, i); b < batch; b++)
                 {
-                    Dots(ref lower[one + b], ref upper[four + b], stride, batch, i - top, out var d0, out var d1, out var d2, out var d3);
+                    Dots(
+                        ref lower[one + b],
+                        ref upper[four + b],
+                        stride,
+                        batch,
+                        i - top,
+                        out var d0,
+                        out var d1,
+                        out var d2,
+                        out var d3
+                    );
                     var reciprocal = reciprocals[(i * batch) + b];
                     Store(ref upper[column + b], stride, -reciprocal, d0, d1, d2, d3);
                     upper[diagonal + b] = reciprocal;
@@ -127,9 +158,23 @@ internal sealed class LaneCholesky
         {
             for (int j = 0, end = Math.Min(top + Block, size); j < end; j++)
             {
-                for (int b = 0, from = Math.Max(top, j), one = At(j, from), four = At(top, from), column = At(top, j); b < batch; b++)
+                for (
+                    int b = 0, from = Math.Max(top, j), one = At(j, from), four = At(top, from), column = At(top, j);
+                    b < batch;
+                    b++
+                )
                 {
-                    Dots(ref upper[one + b], ref upper[four + b], stride, batch, size - from, out var d0, out var d1, out var d2, out var d3);
+                    Dots(
+                        ref upper[one + b],
+                        ref upper[four + b],
+                        stride,
+                        batch,
+                        size - from,
+                        out var d0,
+                        out var d1,
+                        out var d2,
+                        out var d3
+                    );
                     Store(ref lower[column + b], stride, Lanes.One, d0, d1, d2, d3);
                 }
             }
@@ -149,7 +194,17 @@ internal sealed class LaneCholesky
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Dots(ref Lanes one, ref Lanes four, nint stride, nint step, int terms, out Lanes d0, out Lanes d1, out Lanes d2, out Lanes d3)
+    private static void Dots(
+        ref Lanes one,
+        ref Lanes four,
+        nint stride,
+        nint step,
+        int terms,
+        out Lanes d0,
+        out Lanes d1,
+        out Lanes d2,
+        out Lanes d3
+    )
     {
         d0 = d1 = d2 = d3 = Lanes.Zero;
         for (; terms > 0; terms--)

@@ -12,8 +12,8 @@ internal static class LaneMath
     public const int Width = 8;
 
     /// <summary>
-    /// For a method that is one vector loop. It is compiled fully at once, and alone: a vector that lives across a call is kept in
-    /// memory for the whole method, and a method that has swallowed others runs out of budget to inline the arithmetic.
+    /// For a method that is one vector loop. It is compiled fully at once, and alone: a vector that lives across a call is kept
+    /// in memory for the whole method, and a method that has swallowed others runs out of budget to inline the arithmetic.
     /// </summary>
     public const MethodImplOptions HotLoop = MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization;
 
@@ -38,7 +38,9 @@ internal static class LaneMath
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Sign(Lanes x) => (x & All(-0.0)) | Lanes.One;
 
-    /// <summary>1/√x for a positive x. Two Newton steps on AVX-512's estimate take a third of the time of a root and a division.</summary>
+    /// <summary>
+    /// 1/√x for a positive x. Two Newton steps on AVX-512's estimate take a third of the time of a root and a division.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes InverseRoot(Lanes x)
     {
@@ -87,6 +89,10 @@ internal static class LaneMath
         var high = Fma(Fma(s2, All(2.0 / 17), All(2.0 / 15)), s4, Fma(s2, All(2.0 / 13), All(2.0 / 11)));
         var series = Fma(Fma(All(2.0 / 19), s8, high), s8, low);
         var log = Fma(k, All(Ln2High), Fma(s, All(2), Fma(s * s2, series, k * All(Ln2Low))));
-        return log | ~(Vector512.GreaterThanOrEqual(x, All(2.2250738585072014e-308)) & Vector512.LessThan(x, All(double.PositiveInfinity)));
+        return log
+            | ~(
+                Vector512.GreaterThanOrEqual(x, All(2.2250738585072014e-308))
+                & Vector512.LessThan(x, All(double.PositiveInfinity))
+            );
     }
 }

@@ -11,9 +11,17 @@ namespace DccService.Engine.Numerics;
 /// </summary>
 internal static class LinearFilter
 {
-    /// <summary>Filters the drive into x and fills its lags. c(j) is constant[j − 1], plus varying[j − 1](t − j) if given.</summary>
+    /// <summary>
+    /// Filters the drive into x and fills its lags. c(j) is constant[j − 1], plus varying[j − 1](t − j) if given.
+    /// </summary>
     [MethodImpl(HotLoop)]
-    public static void Forward(Striped drive, ReadOnlySpan<double> constant, ReadOnlySpan<Striped> varying, double presample, Striped x)
+    public static void Forward(
+        Striped drive,
+        ReadOnlySpan<double> constant,
+        ReadOnlySpan<Striped> varying,
+        double presample,
+        Striped x
+    )
     {
         var lags = Math.Max(constant.Length, varying.Length);
         if (lags == 1 && varying.IsEmpty)

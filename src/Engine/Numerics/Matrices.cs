@@ -162,7 +162,11 @@ internal static class Matrices
     public static (double[] Values, double[][] Vectors) Eigen(double[][] symmetric) => SymmetricEigen.Of(symmetric);
 
     /// <summary>The largest modulus among the eigenvalues of a square matrix.</summary>
-    public static double SpectralRadius(double[][] matrix) => matrix.Length == 1
-        ? Math.Abs(matrix[0][0])
-        : Matrix<double>.Build.DenseOfRowArrays(matrix).Evd(Symmetricity.Asymmetric).EigenValues.Max(value => value.Magnitude);
+    public static double SpectralRadius(double[][] matrix) =>
+        matrix.Length == 1
+            ? Math.Abs(matrix[0][0])
+            : Matrix<double>
+                .Build.DenseOfRowArrays(matrix)
+                .Evd(Symmetricity.Asymmetric)
+                .EigenValues.Max(value => value.Magnitude);
 }

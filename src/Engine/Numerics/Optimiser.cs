@@ -21,7 +21,13 @@ internal sealed class Optimiser
     private readonly ILikelihood _likelihood;
     private readonly RunOptions _run;
     private readonly int[] _free;
-    private readonly double[] _trial, _fullGradient, _gradient, _trialGradient, _moved, _change, _image;
+    private readonly double[] _trial;
+    private readonly double[] _fullGradient;
+    private readonly double[] _gradient;
+    private readonly double[] _trialGradient;
+    private readonly double[] _moved;
+    private readonly double[] _change;
+    private readonly double[] _image;
     private double[][] _metric = [];
 
     public Optimiser(ILikelihood likelihood, RunOptions run, bool holdsKinks = false)
@@ -49,7 +55,8 @@ internal sealed class Optimiser
         for (var round = 0; round < 5 && mayBeOnCusp && optimum is { Converged: false }; round++)
         {
             var smooth = new Optimiser(_likelihood, _run, holdsKinks: true).Ascend(optimum.Theta, null, null) ?? optimum;
-            optimum = Ascend(smooth.Theta, null, null) is { } again && again.Value > smooth.Value + KinkTolerance ? again : smooth;
+            optimum =
+                Ascend(smooth.Theta, null, null) is { } again && again.Value > smooth.Value + KinkTolerance ? again : smooth;
             mayBeOnCusp = smooth.Converged;
         }
 
@@ -162,9 +169,10 @@ internal sealed class Optimiser
         }
 
         // Where the surface is not concave BFGS has no update; the next step in this direction is lengthened instead.
-        var (square, cross) = curvature > 1e-3 * Math.Abs(slope)
-            ? ((1 + (Matrices.Dot(_image, _change) / curvature)) / curvature, 1 / curvature)
-            : (slope > 0 ? 3 / slope : 0, 0);
+        var (square, cross) =
+            curvature > 1e-3 * Math.Abs(slope)
+                ? ((1 + (Matrices.Dot(_image, _change) / curvature)) / curvature, 1 / curvature)
+                : (slope > 0 ? 3 / slope : 0, 0);
         for (var k = 0; k < _free.Length; k++)
         {
             for (var l = 0; l <= k; l++)
@@ -178,7 +186,9 @@ internal sealed class Optimiser
         _trialGradient.CopyTo(_gradient, 0);
     }
 
-    /// <summary>The inverse of minus the Hessian, by forward differences, with Marquardt's ridge where it is not definite.</summary>
+    /// <summary>
+    /// The inverse of minus the Hessian, by forward differences, with Marquardt's ridge where it is not definite.
+    /// </summary>
     private void RenewMetric(double[] theta)
     {
         var curvature = Matrices.Zeros(_free.Length, _free.Length);
@@ -204,8 +214,12 @@ internal sealed class Optimiser
         {
             // Past every sensible ridge the differences are noise, and the floors alone set the scale.
             var weight = ridge < 1e6 ? 0.5 : 0;
-            factor = Matrices.Cholesky(Matrices.Symmetric(_free.Length, (k, l) =>
-                k == l ? floors[k] * (1 + ridge) : weight * (curvature[k][l] + curvature[l][k])));
+            factor = Matrices.Cholesky(
+                Matrices.Symmetric(
+                    _free.Length,
+                    (k, l) => k == l ? floors[k] * (1 + ridge) : weight * (curvature[k][l] + curvature[l][k])
+                )
+            );
         }
 
         _metric = Matrices.Inverse(factor);

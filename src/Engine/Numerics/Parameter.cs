@@ -13,7 +13,9 @@ internal sealed record Parameter(string Name, double Lower, double Upper, double
     /// <summary>The value at which the model is the one without this parameter.</summary>
     public double Neutral { get; init; }
 
-    /// <summary>Whether the likelihood has kinks in it, as |e| has in the mean, so that curvature shows only over wide steps.</summary>
+    /// <summary>
+    /// Whether the likelihood has kinks in it, as |e| has in the mean, so that curvature shows only over wide steps.
+    /// </summary>
     public bool HasKinks { get; init; }
 
     public bool IsHeld => Lower == Upper;
@@ -28,7 +30,11 @@ internal sealed record Parameter(string Name, double Lower, double Upper, double
 
     /// <summary>The parameters, with those that are named held at their values.</summary>
     public static Parameter[] Hold(IEnumerable<Parameter> parameters, IReadOnlyDictionary<string, double> values) =>
-        [.. parameters.Select(parameter => values.TryGetValue(parameter.Name, out var value) ? parameter.HeldAt(value) : parameter)];
+        [
+            .. parameters.Select(parameter =>
+                values.TryGetValue(parameter.Name, out var value) ? parameter.HeldAt(value) : parameter
+            ),
+        ];
 
     /// <summary>A smaller model's values in a larger one, matched by name. The other parameters are neutral.</summary>
     public static double[] Embed(IReadOnlyList<Parameter> from, IReadOnlyList<double> values, IEnumerable<Parameter> into)
@@ -37,7 +43,9 @@ internal sealed record Parameter(string Name, double Lower, double Upper, double
         return [.. into.Select(parameter => byName.GetValueOrDefault(parameter.Name, parameter.Neutral))];
     }
 
-    /// <summary>At higher orders, one more start: a run of lags with most of its sum moved to the last, where optima hide.</summary>
+    /// <summary>
+    /// At higher orders, one more start: a run of lags with most of its sum moved to the last, where optima hide.
+    /// </summary>
     public static IEnumerable<double[]> OnLastLag(double[] theta, int first, int lags)
     {
         if (lags > 1)

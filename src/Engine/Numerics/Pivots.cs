@@ -1,6 +1,8 @@
 namespace DccService.Engine.Numerics;
 
-/// <summary>Conditions on a whole matrix as smooth constraints: definiteness, and the stability of a non-negative matrix.</summary>
+/// <summary>
+/// Conditions on a whole matrix as smooth constraints: definiteness, and the stability of a non-negative matrix.
+/// </summary>
 internal static class Pivots
 {
     // Keeps the later pivots finite and smooth while an earlier one is at zero.

@@ -62,7 +62,9 @@ internal sealed class QuadraticStep(int size, int constraints)
     }
 
     private double Along(int index, double[] vector) =>
-        index < size ? vector[index] : index < 2 * size ? -vector[index - size] : Matrices.Dot(Jacobian[index - (2 * size)], vector);
+        index < size ? vector[index]
+        : index < 2 * size ? -vector[index - size]
+        : Matrices.Dot(Jacobian[index - (2 * size)], vector);
 
     private bool Activate(int index, double[][] metric)
     {
@@ -99,7 +101,9 @@ internal sealed class QuadraticStep(int size, int constraints)
 
     private bool IsActive(int index) => _active.Exists(active => active.Index == index);
 
-    /// <summary>Moves the multipliers to where the active constraints hold exactly, dropping each that reaches zero on the way.</summary>
+    /// <summary>
+    /// Moves the multipliers to where the active constraints hold exactly, dropping each that reaches zero on the way.
+    /// </summary>
     private void SolveActive()
     {
         while (_active.Count > 0)
@@ -108,7 +112,10 @@ internal sealed class QuadraticStep(int size, int constraints)
             var (share, blocking) = (1.0, -1);
             for (var k = 0; k < target.Length; k++)
             {
-                var reach = target[k] >= 0 ? 1 : target[k] < 0 ? _active[k].Multiplier / (_active[k].Multiplier - target[k]) : 0;
+                var reach =
+                    target[k] >= 0 ? 1
+                    : target[k] < 0 ? _active[k].Multiplier / (_active[k].Multiplier - target[k])
+                    : 0;
                 (share, blocking) = reach < share ? (reach, k) : (share, blocking);
             }
 
@@ -134,7 +141,10 @@ internal sealed class QuadraticStep(int size, int constraints)
 
     private double[] ExactMultipliers()
     {
-        var gram = Matrices.Symmetric(_active.Count, (k, l) => Along(_active[k].Index, _active[l].Direction) * (k == l ? 1 + Ridge : 1));
+        var gram = Matrices.Symmetric(
+            _active.Count,
+            (k, l) => Along(_active[k].Index, _active[l].Direction) * (k == l ? 1 + Ridge : 1)
+        );
         var excess = _active.ConvertAll(active => -Slack[active.Index] - Along(active.Index, _unconstrained)).ToArray();
         return Matrices.Solve(Matrices.SemidefiniteCholesky(gram), excess);
     }

@@ -18,7 +18,10 @@ internal sealed class RandomSource
 
     private static readonly double[] LayerWidths = StackLayers();
 
-    private ulong _s0, _s1, _s2, _s3;
+    private ulong _s0;
+    private ulong _s1;
+    private ulong _s2;
+    private ulong _s3;
 
     public RandomSource(long seed, long stream = 0)
     {

@@ -33,12 +33,16 @@ internal readonly struct Striped
         get
         {
             Debug.Assert(step >= -Halo && step < Length + Halo, "The step lies outside the series.");
-            ref var first = ref Unsafe.As<double, Lanes>(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_memory), _origin));
+            ref var first = ref Unsafe.As<double, Lanes>(
+                ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_memory), _origin)
+            );
             return ref Unsafe.Add(ref first, step);
         }
     }
 
-    /// <summary>Asks for a step ahead of its use, where too many series are read in turn for the processor to foresee it.</summary>
+    /// <summary>
+    /// Asks for a step ahead of its use, where too many series are read in turn for the processor to foresee it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public unsafe void Prefetch(int step)
     {
@@ -78,7 +82,9 @@ internal readonly struct Striped
         }
     }
 
-    /// <summary>Sets the steps before 0 to the end of the previous stretch. True if that changed them by more than rounding.</summary>
+    /// <summary>
+    /// Sets the steps before 0 to the end of the previous stretch. True if that changed them by more than rounding.
+    /// </summary>
     public bool FillLags(int lags, double presample)
     {
         var changed = false;
@@ -128,7 +134,8 @@ internal readonly struct Striped
     public double Sum()
     {
         var (self, s) = (this, 0);
-        Lanes even = default, odd = default;
+        Lanes even = default,
+            odd = default;
         for (; s + 1 < self.Length; s += 2)
         {
             (even, odd) = (even + self[s], odd + self[s + 1]);
@@ -142,7 +149,8 @@ internal readonly struct Striped
     public double Dot(Striped other, int lag = 0)
     {
         var (self, s) = (this, 0);
-        Lanes even = default, odd = default;
+        Lanes even = default,
+            odd = default;
         for (; s + 1 < self.Length; s += 2)
         {
             even = Fma(self[s], other[s - lag], even);

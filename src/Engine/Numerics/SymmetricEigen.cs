@@ -17,7 +17,8 @@ internal sealed class SymmetricEigen
     private const double Epsilon = 2.2e-16;
 
     private readonly int _size;
-    private readonly double[] _diagonal, _beside;
+    private readonly double[] _diagonal;
+    private readonly double[] _beside;
     private readonly StripRow[][] _strips;
     private readonly List<(int Row, double Cos, double Sin)> _rotations = [];
 
@@ -63,7 +64,8 @@ internal sealed class SymmetricEigen
         var product = new double[_size];
         for (var k = _size - 1; k > 0; k--)
         {
-            Span<double> u = lower[k].AsSpan(0, k), p = product.AsSpan(0, k);
+            Span<double> u = lower[k].AsSpan(0, k),
+                p = product.AsSpan(0, k);
             var norm = Math.CopySign(Math.Sqrt(Matrices.Dot(u, u)), u[^1]);
             (_diagonal[k], _beside[k - 1]) = (lower[k][k], -norm);
             if (Math.Abs(norm) < Epsilon * Epsilon)
@@ -102,7 +104,10 @@ internal sealed class SymmetricEigen
 
     private static void Reflect(StripRow[] strip, ReadOnlySpan<double> u)
     {
-        Lanes a = default, b = default, c = default, d = default;
+        Lanes a = default,
+            b = default,
+            c = default,
+            d = default;
         for (var i = 0; i < u.Length; i++)
         {
             ref var row = ref strip[i];
@@ -114,7 +119,10 @@ internal sealed class SymmetricEigen
         {
             ref var row = ref strip[i];
             var weight = All(u[i]);
-            (row.A, row.B, row.C, row.D) = (Fma(weight, a, row.A), Fma(weight, b, row.B), Fma(weight, c, row.C), Fma(weight, d, row.D));
+            row.A = Fma(weight, a, row.A);
+            row.B = Fma(weight, b, row.B);
+            row.C = Fma(weight, c, row.C);
+            row.D = Fma(weight, d, row.D);
         }
     }
 
@@ -167,8 +175,11 @@ internal sealed class SymmetricEigen
     {
         foreach (var (row, cosine, sine) in CollectionsMarshal.AsSpan(_rotations))
         {
-            ref StripRow x = ref strip[row], y = ref strip[row + 1];
-            Lanes cos = All(cosine), sin = All(sine), minusSin = All(-sine);
+            ref StripRow x = ref strip[row],
+                y = ref strip[row + 1];
+            Lanes cos = All(cosine),
+                sin = All(sine),
+                minusSin = All(-sine);
             (x.A, y.A) = (Fma(cos, x.A, minusSin * y.A), Fma(sin, x.A, cos * y.A));
             (x.B, y.B) = (Fma(cos, x.B, minusSin * y.B), Fma(sin, x.B, cos * y.B));
             (x.C, y.C) = (Fma(cos, x.C, minusSin * y.C), Fma(sin, x.C, cos * y.C));
@@ -178,6 +189,9 @@ internal sealed class SymmetricEigen
 
     private struct StripRow
     {
-        public Lanes A, B, C, D;
+        public Lanes A,
+            B,
+            C,
+            D;
     }
 }

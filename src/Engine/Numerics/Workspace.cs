@@ -95,5 +95,6 @@ internal sealed class Workspace(int periods) : IDisposable
     // An odd number of cache lines, so that the same step of many series does not fall into one cache set.
     private static int Footprint(int length) => ((length + (2 * Striped.Halo)) | 1) * Width;
 
-    private static int AlignedStart(double[] memory) => (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(memory, 0) & 63) / sizeof(double);
+    private static int AlignedStart(double[] memory) =>
+        (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(memory, 0) & 63) / sizeof(double);
 }

@@ -13,8 +13,16 @@ internal static class AnalyticRisk
         var steps = plan.AnalyticSteps;
         var inner = predictors.Count == 1 ? run : run.Quiet();
         var returns = run.Quiet().Map(predictors.Count, k => HoldingReturns(predictors[k], positions, steps, inner));
-        return run.Quiet().Map(positions.Length, p =>
-            run.Quiet().Map(steps.Length, s => Mix(steps[s], Array.ConvertAll(returns, predicted => predicted[s][p]), plan.Levels)));
+        return run.Quiet()
+            .Map(
+                positions.Length,
+                p =>
+                    run.Quiet()
+                        .Map(
+                            steps.Length,
+                            s => Mix(steps[s], Array.ConvertAll(returns, predicted => predicted[s][p]), plan.Levels)
+                        )
+            );
     }
 
     /// <summary>By step and position. Only one covariance matrix is alive at a time.</summary>
@@ -22,15 +30,27 @@ internal static class AnalyticRisk
     {
         var factor = predictor.Distribution.Slant.IsEmpty ? [] : Matrices.SemidefiniteCholesky(predictor.Filter.Covariance());
         var shapes = Array.ConvertAll(positions, position => new ReturnShape(predictor.Distribution, factor, position.Exposures));
-        return [.. CumulativeMoments.Of(predictor.Filter, steps, run).Select(sum =>
-            run.Quiet().Map(positions.Length, p => new HoldingReturn(shapes[p], positions[p].Exposures, sum.Mean, sum.Covariance)))];
+        return
+        [
+            .. CumulativeMoments
+                .Of(predictor.Filter, steps, run)
+                .Select(sum =>
+                    run.Quiet()
+                        .Map(
+                            positions.Length,
+                            p => new HoldingReturn(shapes[p], positions[p].Exposures, sum.Mean, sum.Covariance)
+                        )
+                ),
+        ];
     }
 
     private static RiskStep Mix(int step, HoldingReturn[] parts, double[] levels)
     {
         var mean = parts.Average(part => part.Mean);
         var riskless = parts.Any(part => part.Volatility == 0);
-        var volatility = riskless ? 0 : Math.Sqrt(parts.Average(part => Math.Pow(part.Volatility, 2) + Math.Pow(part.Mean - mean, 2)));
+        var volatility = riskless
+            ? 0
+            : Math.Sqrt(parts.Average(part => Math.Pow(part.Volatility, 2) + Math.Pow(part.Mean - mean, 2)));
         var mixture = new Projection(x => Below(x, 1), x => Below(x, -1));
         return new RiskStep
         {
@@ -38,15 +58,28 @@ internal static class AnalyticRisk
             Method = RiskMethod.Analytic,
             Mean = mean,
             Volatility = volatility,
-            Bands = [.. levels.Select(confidence => riskless
-                ? RiskBands.Of(confidence, new(mean, mean, mean, mean), _ => MeanLosses(parts))
-                : RiskBands.Of(confidence, mixture.Tails(confidence).Scaled(mean, volatility), lower => Contributions(parts, lower)))],
+            Bands =
+            [
+                .. levels.Select(confidence =>
+                    riskless
+                        ? RiskBands.Of(confidence, new(mean, mean, mean, mean), _ => MeanLosses(parts))
+                        : RiskBands.Of(
+                            confidence,
+                            mixture.Tails(confidence).Scaled(mean, volatility),
+                            lower => Contributions(parts, lower)
+                        )
+                ),
+            ],
         };
 
         LowerPart Below(double x, int sign)
         {
             var each = Array.ConvertAll(parts, part => part.Below(x, sign, mean, volatility));
-            return new(each.Average(part => part.Density), each.Average(part => part.Probability), each.Average(part => part.Moment));
+            return new(
+                each.Average(part => part.Density),
+                each.Average(part => part.Probability),
+                each.Average(part => part.Moment)
+            );
         }
     }
 

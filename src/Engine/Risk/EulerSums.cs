@@ -29,7 +29,8 @@ internal sealed class EulerSums(int assets, (double From, double To)[] windows)
 
         for (var level = 0; level < windows.Length; level++)
         {
-            var inside = mask
+            var inside =
+                mask
                 & Vector512.GreaterThanOrEqual(portfolio, LaneMath.All(windows[level].From))
                 & Vector512.LessThanOrEqual(portfolio, LaneMath.All(windows[level].To));
             for (var lanes = inside.ExtractMostSignificantBits(); lanes != 0; lanes &= lanes - 1)
@@ -61,7 +62,9 @@ internal sealed class EulerSums(int assets, (double From, double To)[] windows)
         var means = exposures.Select((exposure, i) => exposure * _sums[i] / paths).ToArray();
         var mean = means.Sum();
         var deviation = Matrices.Dot(exposures, window.AsSpan(0, assets)) - (window[^1] * mean);
-        var products = exposures.Select((w, i) => (w * (window[assets + i] - (mean * window[i]))) - (means[i] * deviation)).ToArray();
+        var products = exposures
+            .Select((w, i) => (w * (window[assets + i] - (mean * window[i]))) - (means[i] * deviation))
+            .ToArray();
         var slope = products.Sum() is var squares and > 0 ? (quantile - mean) / squares : 0;
         return [.. means.Zip(products, (own, product) => 0 - own - (slope * product))];
     }

@@ -3,11 +3,14 @@ using DccService.Engine.Numerics;
 
 namespace DccService.Engine.Risk;
 
-/// <summary>A portfolio's return over a holding period under one predictor: the one-period shape at the period's moments.</summary>
+/// <summary>
+/// A portfolio's return over a holding period under one predictor: the one-period shape at the period's moments.
+/// </summary>
 internal sealed class HoldingReturn
 {
     private readonly ReturnShape _shape;
-    private readonly double[] _means, _covariances;
+    private readonly double[] _means;
+    private readonly double[] _covariances;
 
     public HoldingReturn(ReturnShape shape, double[] exposures, double[] mean, double[][] covariance)
     {
@@ -16,7 +19,8 @@ internal sealed class HoldingReturn
         _covariances = [.. exposures.Select((exposure, i) => exposure * Matrices.Dot(covariance[i], exposures))];
         var undiversified = exposures.Select((exposure, i) => exposure * exposure * covariance[i][i]).Sum();
         Mean = _means.Sum();
-        Volatility = _covariances.Sum() is var variance && variance > Matrices.SingularPivot * undiversified ? Math.Sqrt(variance) : 0;
+        Volatility =
+            _covariances.Sum() is var variance && variance > Matrices.SingularPivot * undiversified ? Math.Sqrt(variance) : 0;
     }
 
     public double Mean { get; }
@@ -38,6 +42,9 @@ internal sealed class HoldingReturn
     public double[] SharesGiven(double value)
     {
         var x = (value - Mean) / Volatility;
-        return [.. _shape.SkewShares(x).Select((skew, i) => _means[i] + (x * _covariances[i] / Volatility) + (Volatility * skew))];
+        return
+        [
+            .. _shape.SkewShares(x).Select((skew, i) => _means[i] + (x * _covariances[i] / Volatility) + (Volatility * skew)),
+        ];
     }
 }

@@ -18,7 +18,13 @@ internal delegate void PathVisitor(int firstPath, int period, ReadOnlySpan<Lanes
 /// <param name="horizon">The periods in a path.</param>
 /// <param name="seed">The request's seed.</param>
 /// <param name="run">How to run.</param>
-internal sealed class PathSampler(IReadOnlyList<Predictor> predictors, double[][]? residuals, int horizon, long seed, RunOptions run)
+internal sealed class PathSampler(
+    IReadOnlyList<Predictor> predictors,
+    double[][]? residuals,
+    int horizon,
+    long seed,
+    RunOptions run
+)
 {
     public const int BlockPaths = 8 * Width;
 
@@ -37,11 +43,13 @@ internal sealed class PathSampler(IReadOnlyList<Predictor> predictors, double[][
     public static int BlockCount(int paths) => ((paths - 1) / BlockPaths) + 1;
 
     /// <summary>The refusal of a path whose variance has left the range of a double.</summary>
-    public static DccException Exploded(int period) => DccException.Uncomputable(
-        "explosivePaths",
-        $"A simulated path overflows by period {period}: the fitted variance explodes under shocks this heavy. " +
-        "Shorten the horizon, or choose another model.variance or model.distribution.",
-        "horizon");
+    public static DccException Exploded(int period) =>
+        DccException.Uncomputable(
+            "explosivePaths",
+            $"A simulated path overflows by period {period}: the fitted variance explodes under shocks this heavy. "
+                + "Shorten the horizon, or choose another model.variance or model.distribution.",
+            "horizon"
+        );
 
     /// <summary>Draws one block of a simulation of so many paths. Lanes past the last path are drawn too.</summary>
     public void Draw(int block, int paths, PathVisitor visit)

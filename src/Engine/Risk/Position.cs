@@ -18,16 +18,23 @@ internal sealed record Position(string Name, double[] Weights, double? Value, do
 
     /// <summary>The request's portfolios. It is cheap enough to run before a fit.</summary>
     public static Position[] Resolve(
-        PortfolioRequest request, IReadOnlyList<string> assets, PanelOrigin origin, ICollection<Warning>? warnings = null)
+        PortfolioRequest request,
+        IReadOnlyList<string> assets,
+        PanelOrigin origin,
+        ICollection<Warning>? warnings = null
+    )
     {
         var columns = assets.Index().ToDictionary(asset => asset.Item, asset => asset.Index);
         var positions = Listed(request).Select((entry, k) => Of(entry.Portfolio, entry.Path, k, columns, origin)).ToArray();
         if (origin.UnitsGuessed && positions.Any(position => position.Value is not null))
         {
-            warnings?.Add(new Warning(
-                "unitsGuessed",
-                $"The money figures take the returns' units to be '{Spelling.Of(origin.Units)}', judging by their size. " +
-                "Set data.units to confirm or correct that."));
+            warnings?.Add(
+                new Warning(
+                    "unitsGuessed",
+                    $"The money figures take the returns' units to be '{Spelling.Of(origin.Units)}', judging by their size. "
+                        + "Set data.units to confirm or correct that."
+                )
+            );
         }
 
         return positions;
@@ -49,11 +56,17 @@ internal sealed record Position(string Name, double[] Weights, double? Value, do
 
         if (single != new Portfolio())
         {
-            throw Invalid("portfolios", "cannot go with name, weights, holdings or value at the top. Put those inside each portfolio.");
+            throw Invalid(
+                "portfolios",
+                "cannot go with name, weights, holdings or value at the top. Put those inside each portfolio."
+            );
         }
 
         return portfolios.Count == 0 || portfolios.Any(portfolio => portfolio is null)
-            ? throw Invalid("portfolios", "is empty or holds a null. List at least one portfolio, or leave it out for equal weights.")
+            ? throw Invalid(
+                "portfolios",
+                "is empty or holds a null. List at least one portfolio, or leave it out for equal weights."
+            )
             : portfolios.Select((portfolio, k) => (portfolio, $"portfolios[{k}]."));
     }
 
@@ -71,9 +84,10 @@ internal sealed record Position(string Name, double[] Weights, double? Value, do
         {
             throw DccException.Malformed(
                 "lengthMismatch",
-                $"'{field}' has {weights.Length} values for the {columns.Count} assets {Spelling.List(columns.Keys)}. " +
-                "Give one per asset in that order, or name them in holdings.",
-                field);
+                $"'{field}' has {weights.Length} values for the {columns.Count} assets {Spelling.List(columns.Keys)}. "
+                    + "Give one per asset in that order, or name them in holdings.",
+                field
+            );
         }
 
         if (!weights.All(weight => Math.Abs(weight) <= Largest) || weights.All(weight => Math.Abs(weight) < 1 / Largest))
@@ -82,7 +96,12 @@ internal sealed record Position(string Name, double[] Weights, double? Value, do
         }
 
         var money = portfolio.Value is { } value ? MoneyPerUnit(value, origin.Units, path + "value") : 1;
-        return new(portfolio.Name ?? $"portfolio{index + 1}", weights, portfolio.Value, Array.ConvertAll(weights, w => w * money));
+        return new(
+            portfolio.Name ?? $"portfolio{index + 1}",
+            weights,
+            portfolio.Value,
+            Array.ConvertAll(weights, w => w * money)
+        );
     }
 
     private static double[] WeightsOf(IReadOnlyDictionary<string, double> holdings, Dictionary<string, int> columns, string field)
@@ -94,9 +113,10 @@ internal sealed record Position(string Name, double[] Weights, double? Value, do
             {
                 throw DccException.Malformed(
                     "unknownAsset",
-                    $"'{field}' names '{asset}', which is not among the assets {Spelling.List(columns.Keys)}." +
-                    Spelling.Suggest(asset, columns.Keys),
-                    field);
+                    $"'{field}' names '{asset}', which is not among the assets {Spelling.List(columns.Keys)}."
+                        + Spelling.Suggest(asset, columns.Keys),
+                    field
+                );
             }
 
             weights[column] = weight;
@@ -105,18 +125,23 @@ internal sealed record Position(string Name, double[] Weights, double? Value, do
         return weights;
     }
 
-    private static double MoneyPerUnit(double value, Units units, string field) => units switch
-    {
-        _ when value is not (>= 1 / Largest and <= Largest) =>
-            throw Invalid(field, $"is {value}. It must be above zero and at most {Largest:0e0}; a short position has negative weights."),
-        Units.Fraction => value,
-        Units.Percent => value / 100,
-        Units.BasisPoints => value / 10_000,
-        _ => throw DccException.Uncomputable(
-            "unitsUnclear",
-            $"'{field}' turns returns into money, but their units are unclear. Set data.units to fraction, percent or basisPoints.",
-            "data.units"),
-    };
+    private static double MoneyPerUnit(double value, Units units, string field) =>
+        units switch
+        {
+            _ when value is not (>= 1 / Largest and <= Largest) => throw Invalid(
+                field,
+                $"is {value}. It must be above zero and at most {Largest:0e0}; a short position has negative weights."
+            ),
+            Units.Fraction => value,
+            Units.Percent => value / 100,
+            Units.BasisPoints => value / 10_000,
+            _ => throw DccException.Uncomputable(
+                "unitsUnclear",
+                $"'{field}' turns returns into money, but their units are unclear. Set data.units to fraction, percent or "
+                    + "basisPoints.",
+                "data.units"
+            ),
+        };
 
     private static DccException Invalid(string field, string fault) =>
         DccException.Malformed("invalidPortfolio", $"'{field}' {fault}", field);

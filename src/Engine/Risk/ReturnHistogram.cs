@@ -11,7 +11,9 @@ internal sealed class ReturnHistogram
     private const int Bins = 1024;
 
     private readonly Bin[] _bins = new Bin[Bins];
-    private double _centre, _reach, _squares;
+    private double _centre;
+    private double _reach;
+    private double _squares;
 
     public int Count { get; private set; }
 
@@ -36,9 +38,15 @@ internal sealed class ReturnHistogram
             // x/(reach + |x|) maps the whole line into (−1, 1), in bins that widen as the tails thin out.
             var x = value - _centre;
             ref var bin = ref _bins[Math.Clamp((int)((1 + (x / (_reach + Math.Abs(x)))) * (Bins / 2)), 0, Bins - 1)];
-            bin = bin.Count == 0
-                ? new(1, value, value, value)
-                : new(bin.Count + 1, bin.Sum + value, double.MinNative(bin.Least, value), double.MaxNative(bin.Greatest, value));
+            bin =
+                bin.Count == 0
+                    ? new(1, value, value, value)
+                    : new(
+                        bin.Count + 1,
+                        bin.Sum + value,
+                        double.MinNative(bin.Least, value),
+                        double.MaxNative(bin.Greatest, value)
+                    );
             squares += x * x;
         }
 

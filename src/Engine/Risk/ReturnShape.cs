@@ -8,7 +8,8 @@ internal sealed class ReturnShape
 {
     private readonly Distribution _distribution;
     private readonly double[][] _factor;
-    private readonly double[] _exposures, _direction = [];
+    private readonly double[] _exposures;
+    private readonly double[] _direction = [];
     private readonly double _volatility;
 
     /// <summary>The factor is Cholesky's of H(T + 1). A spherical distribution does not need it.</summary>

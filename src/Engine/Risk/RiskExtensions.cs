@@ -16,8 +16,20 @@ public static class RiskExtensions
         var (plan, warnings) = (RiskPlan.Of(request), fitted.Warnings.ToList());
         var positions = Position.Resolve(request, fitted.Fit.Assets, fitted.Origin, warnings);
         var residuals = plan.Method == RiskMethod.Bootstrap ? Residuals(fitted, run) : null;
-        var portfolios = PortfolioRisks.Of([new(fitted.Filter(), fitted.Distribution)], residuals, positions, plan, warnings, run);
-        return new RiskAnswer { Fit = fitted.Fit, Portfolios = portfolios, Warnings = warnings };
+        var portfolios = PortfolioRisks.Of(
+            [new(fitted.Filter(), fitted.Distribution)],
+            residuals,
+            positions,
+            plan,
+            warnings,
+            run
+        );
+        return new RiskAnswer
+        {
+            Fit = fitted.Fit,
+            Portfolios = portfolios,
+            Warnings = warnings,
+        };
     }
 
     /// <summary>Paths of future returns. With the same seed they are the paths behind <see cref="Risk"/>.</summary>
@@ -32,7 +44,12 @@ public static class RiskExtensions
         var sampler = new PathSampler([new(fitted.Filter(), fitted.Distribution)], residuals, plan.Horizon, plan.Seed, run);
         var paths = new double[plan.Paths][][];
         run.For(PathSampler.BlockCount(plan.Paths), block => sampler.Draw(block, plan.Paths, Keep));
-        return new SimulateAnswer { Fit = fitted.Fit, Returns = paths, Warnings = [.. fitted.Warnings, .. sampler.Warnings] };
+        return new SimulateAnswer
+        {
+            Fit = fitted.Fit,
+            Returns = paths,
+            Warnings = [.. fitted.Warnings, .. sampler.Warnings],
+        };
 
         void Keep(int firstPath, int period, ReadOnlySpan<Lanes> returns)
         {
@@ -53,9 +70,10 @@ public static class RiskExtensions
         {
             throw DccException.Malformed(
                 "bootstrapNeedsData",
-                "method=bootstrap draws from the fitted residuals, which a state does not keep. " +
-                "Send the whole series, or use simulation.",
-                "method");
+                "method=bootstrap draws from the fitted residuals, which a state does not keep. "
+                    + "Send the whole series, or use simulation.",
+                "method"
+            );
         }
 
         return fitted.Shocks(run.Quiet()) switch
@@ -65,9 +83,11 @@ public static class RiskExtensions
             var shocks => shocks,
         };
 
-        static DccException NoResiduals(string cause) => DccException.Uncomputable(
-            "noResiduals",
-            $"method=bootstrap has no residuals to draw from: {cause}. Use simulation, or select fewer assets.",
-            "method");
+        static DccException NoResiduals(string cause) =>
+            DccException.Uncomputable(
+                "noResiduals",
+                $"method=bootstrap has no residuals to draw from: {cause}. Use simulation, or select fewer assets.",
+                "method"
+            );
     }
 }

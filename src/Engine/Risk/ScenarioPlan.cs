@@ -8,8 +8,10 @@ internal sealed record ScenarioPlan(int Horizon, int Paths, long Seed)
 {
     public const int DefaultPaths = 1_000;
 
-    public static ScenarioPlan Of(SimulateRequest request) => new(
-        Horizons.Steps(request.Horizon, null)[^1],
-        PathSampler.CheckedCount(request.Paths ?? DefaultPaths),
-        request.Seed ?? RandomSource.DefaultSeed);
+    public static ScenarioPlan Of(SimulateRequest request) =>
+        new(
+            Horizons.Steps(request.Horizon, null)[^1],
+            PathSampler.CheckedCount(request.Paths ?? DefaultPaths),
+            request.Seed ?? RandomSource.DefaultSeed
+        );
 }

@@ -31,22 +31,36 @@ internal sealed class SimulatedRisk
 
     /// <summary>The simulated steps of each position.</summary>
     public static RiskStep[][] Of(
-        PathSampler sampler, Position[] positions, RiskPlan plan, ICollection<Warning> warnings, RunOptions run)
+        PathSampler sampler,
+        Position[] positions,
+        RiskPlan plan,
+        ICollection<Warning> warnings,
+        RunOptions run
+    )
     {
         var steps = plan.SimulatedSteps;
         var pilotPaths = Math.Min(plan.Paths, Math.Max(plan.Paths / 32, 1024));
         var groups = positions.Chunk(Math.Max(MostCells / steps.Length, 1)).ToArray();
-        return [.. groups.SelectMany((group, g) =>
-        {
-            // The first few paths show where the quantiles lie, around which the Euler sums of all paths are then gathered.
-            var stage = run.Stage((double)g / groups.Length, (g + 1.0) / groups.Length);
-            var pilot = new SimulatedRisk(sampler, group, steps, _ => []);
-            pilot.Simulate(pilotPaths, stage.Stage(0, 0.03));
-            var whole = new SimulatedRisk(
-                sampler, group, steps, cell => [.. plan.Levels.Select(c => Window(pilot._histograms[cell], c))]);
-            whole.Simulate(plan.Paths, stage.Stage(0.03, 1));
-            return group.Select((_, p) => whole.Summarise(p, plan, warnings));
-        })];
+        return
+        [
+            .. groups.SelectMany(
+                (group, g) =>
+                {
+                    // The first few paths show where the quantiles lie, around which the Euler sums of all paths are then gathered.
+                    var stage = run.Stage((double)g / groups.Length, (g + 1.0) / groups.Length);
+                    var pilot = new SimulatedRisk(sampler, group, steps, _ => []);
+                    pilot.Simulate(pilotPaths, stage.Stage(0, 0.03));
+                    var whole = new SimulatedRisk(
+                        sampler,
+                        group,
+                        steps,
+                        cell => [.. plan.Levels.Select(c => Window(pilot._histograms[cell], c))]
+                    );
+                    whole.Simulate(plan.Paths, stage.Stage(0.03, 1));
+                    return group.Select((_, p) => whole.Summarise(p, plan, warnings));
+                }
+            ),
+        ];
     }
 
     private static (double From, double To) Window(ReturnHistogram pilot, double confidence)
@@ -69,20 +83,25 @@ internal sealed class SimulatedRisk
         {
             var (count, firstPath) = (Math.Min(wave, blocks - first), first * BlockPaths);
             quiet.For(count, b => _sampler.Draw(first + b, paths, Recorder(returns, firstPath, sums[b], paths)));
-            quiet.For(cells, cell =>
-            {
-                for (var b = 0; b < count; b++)
+            quiet.For(
+                cells,
+                cell =>
                 {
-                    var start = b * BlockPaths;
-                    _histograms[cell].Add(returns[cell].AsSpan(start, Math.Min(BlockPaths, paths - firstPath - start)));
-                    _sums[cell].Absorb(sums[b][cell]);
+                    for (var b = 0; b < count; b++)
+                    {
+                        var start = b * BlockPaths;
+                        _histograms[cell].Add(returns[cell].AsSpan(start, Math.Min(BlockPaths, paths - firstPath - start)));
+                        _sums[cell].Absorb(sums[b][cell]);
+                    }
                 }
-            });
+            );
             run.Report((double)(first + count) / blocks);
         }
     }
 
-    /// <summary>Sums each path over time, and at each reported step writes the portfolios' returns and adds to the sums.</summary>
+    /// <summary>
+    /// Sums each path over time, and at each reported step writes the portfolios' returns and adds to the sums.
+    /// </summary>
     private PathVisitor Recorder(double[][] portfolioReturns, int offset, EulerSums[] sums, int paths)
     {
         var (held, next) = (new Lanes[_sampler.Assets], 0);
@@ -127,23 +146,42 @@ internal sealed class SimulatedRisk
         // In a large sample of a distribution with a finite variance, no one draw matters.
         if (plan.Paths >= 1000 && Array.FindIndex(histograms, histogram => histogram.LargestShare > 0.25) is var wild and >= 0)
         {
-            warnings.Add(new Warning(
-                "unstableSimulation",
-                $"At step {_steps[wild]}, one path makes over a quarter of the variance of '{_positions[p].Name}'. The value at risk " +
-                "holds, but the mean, volatility and expected shortfall will change with the seed. " +
-                "Use more paths or a shorter horizon."));
+            warnings.Add(
+                new Warning(
+                    "unstableSimulation",
+                    $"At step {_steps[wild]}, one path makes over a quarter of the variance of '{_positions[p].Name}'. The "
+                        + "value at risk "
+                        + "holds, but the mean, volatility and expected shortfall will change with the seed. "
+                        + "Use more paths or a shorter horizon."
+                )
+            );
         }
 
-        return [.. histograms.Select((histogram, s) => new RiskStep
-        {
-            Step = _steps[s],
-            Method = plan.Method == RiskMethod.Bootstrap ? RiskMethod.Bootstrap : RiskMethod.Simulation,
-            Mean = histogram.Mean,
-            Volatility = Math.Sqrt(histogram.Variance),
-            Bands = [.. plan.Levels.Select((confidence, level) => RiskBands.Of(
-                confidence,
-                histogram.Tails(confidence),
-                lower => _sums[(p * _steps.Length) + s].Contributions(_positions[p].Exposures, plan.Paths, level, lower)))],
-        })];
+        return
+        [
+            .. histograms.Select(
+                (histogram, s) =>
+                    new RiskStep
+                    {
+                        Step = _steps[s],
+                        Method = plan.Method == RiskMethod.Bootstrap ? RiskMethod.Bootstrap : RiskMethod.Simulation,
+                        Mean = histogram.Mean,
+                        Volatility = Math.Sqrt(histogram.Variance),
+                        Bands =
+                        [
+                            .. plan.Levels.Select(
+                                (confidence, level) =>
+                                    RiskBands.Of(
+                                        confidence,
+                                        histogram.Tails(confidence),
+                                        lower =>
+                                            _sums[(p * _steps.Length) + s]
+                                                .Contributions(_positions[p].Exposures, plan.Paths, level, lower)
+                                    )
+                            ),
+                        ],
+                    }
+            ),
+        ];
     }
 }

@@ -6,12 +6,13 @@ namespace DccService.Engine.Statistics;
 internal static class TestResults
 {
     /// <summary>Rounding can leave a sum of squares or a likelihood ratio just under zero; it is reported as zero.</summary>
-    public static TestResult ChiSquare(double statistic, int degreesOfFreedom) => new()
-    {
-        Statistic = Math.Max(statistic, 0),
-        DegreesOfFreedom = degreesOfFreedom,
-        PValue = ChiSquareTail(statistic, degreesOfFreedom),
-    };
+    public static TestResult ChiSquare(double statistic, int degreesOfFreedom) =>
+        new()
+        {
+            Statistic = Math.Max(statistic, 0),
+            DegreesOfFreedom = degreesOfFreedom,
+            PValue = ChiSquareTail(statistic, degreesOfFreedom),
+        };
 
     public static double ChiSquareTail(double statistic, double degreesOfFreedom) =>
         statistic <= 0 ? 1 : SpecialFunctions.GammaUpperRegularized(degreesOfFreedom / 2, statistic / 2);

@@ -14,7 +14,6 @@ internal sealed class Aparch(LagOrder order) : VarianceModel<Aparch.Power>(order
         .. new Parameter("alpha", 0, 2).PerLag(order.Arch),
         .. new Parameter("beta", 0, 1).PerLag(order.Garch),
         .. new Parameter("gamma", -Parameter.MaxPersistence, Parameter.MaxPersistence).PerLag(order.Arch),
-
         // As δ nears 0 the likelihood gains without sense by putting the mean on one of the returns.
         new Parameter("delta", 0.4, 5, Scale: 1) { Neutral = 2 },
     ];
@@ -31,7 +30,8 @@ internal sealed class Aparch(LagOrder order) : VarianceModel<Aparch.Power>(order
         return theta;
     }
 
-    public override Power News(ReadOnlySpan<double> theta, int lag, double shockMoment) => new(theta[lag], theta[GammaIndex(lag)], theta[^1]);
+    public override Power News(ReadOnlySpan<double> theta, int lag, double shockMoment) =>
+        new(theta[lag], theta[GammaIndex(lag)], theta[^1]);
 
     public override double NewsShare(ReadOnlySpan<double> theta, int lag, Distribution shocks)
     {
@@ -72,7 +72,13 @@ internal sealed class Aparch(LagOrder order) : VarianceModel<Aparch.Power>(order
             var power = Exp(All(delta) * log) & Vector512.GreaterThan(size, All(1e-100));
             var news = All(alpha) * power;
             var bySize = news * All(delta) / size;
-            slopes = new() { Alpha = power, Gamma = -bySize * residual, Delta = news * log, Residual = bySize * tilt };
+            slopes = new()
+            {
+                Alpha = power,
+                Gamma = -bySize * residual,
+                Delta = news * log,
+                Residual = bySize * tilt,
+            };
             return news;
         }
     }

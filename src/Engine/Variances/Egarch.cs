@@ -23,7 +23,8 @@ internal sealed class Egarch(LagOrder order) : VarianceModel<Egarch.Standardised
 
     public override int ConstraintCount => 1 + Garch;
 
-    public override double[] Start(double omega, double alpha, double beta) => base.Start(0, Math.Min(2 * alpha, 0.6), Garch > 0 ? alpha + beta : 0);
+    public override double[] Start(double omega, double alpha, double beta) =>
+        base.Start(0, Math.Min(2 * alpha, 0.6), Garch > 0 ? alpha + beta : 0);
 
     public override Standardised News(ReadOnlySpan<double> theta, int lag, double shockMoment) =>
         new(theta[lag], theta[GammaIndex(lag)], shockMoment);
@@ -80,7 +81,8 @@ internal sealed class Egarch(LagOrder order) : VarianceModel<Egarch.Standardised
             var (size, sign) = k <= Arch ? (theta[k], theta[GammaIndex(k)]) : (0, 0);
             for (var lag = 1; lag <= Math.Min(Garch, k - 1); lag++)
             {
-                (size, sign) = (size + (theta[Arch + lag] * responses[^lag].Size), sign + (theta[Arch + lag] * responses[^lag].Sign));
+                size = size + (theta[Arch + lag] * responses[^lag].Size);
+                sign = sign + (theta[Arch + lag] * responses[^lag].Sign);
             }
 
             responses.Add((size, sign));
@@ -121,7 +123,8 @@ internal sealed class Egarch(LagOrder order) : VarianceModel<Egarch.Standardised
         }
     }
 
-    private sealed class LogEquation(Egarch model, double[] theta, Distribution shocks) : VarianceEquation<Standardised>(model, theta, shocks)
+    private sealed class LogEquation(Egarch model, double[] theta, Distribution shocks)
+        : VarianceEquation<Standardised>(model, theta, shocks)
     {
         public override bool ForecastsWithNormalShocks => Shocks is not Normal;
 

@@ -16,8 +16,12 @@ internal sealed class ExtendedGarch : Garch
         : base(order)
     {
         (_assets, _own) = (assets.Count, own);
-        var spillovers = assets.Where((_, j) => j != own).SelectMany(source => base.Parameters.Skip(1).Select(
-            parameter => new Parameter($"{parameter.Name}.{source}", 0, double.PositiveInfinity, Scale: 0.01)));
+        var spillovers = assets
+            .Where((_, j) => j != own)
+            .SelectMany(source =>
+                base.Parameters.Skip(1)
+                    .Select(parameter => new Parameter($"{parameter.Name}.{source}", 0, double.PositiveInfinity, Scale: 0.01))
+            );
         Parameters = [.. base.Parameters, .. spillovers];
     }
 
@@ -26,7 +30,16 @@ internal sealed class ExtendedGarch : Garch
     public override VarianceType? Nests => VarianceType.Garch;
 
     /// <summary>Where an asset's first α lies. Its other αs and its βs follow.</summary>
-    public int Offset(int source) => 1 + ((Arch + Garch) * (source == _own ? 0 : source < _own ? source + 1 : source));
+    public int Offset(int source) =>
+        1
+        + (
+            (Arch + Garch)
+            * (
+                source == _own ? 0
+                : source < _own ? source + 1
+                : source
+            )
+        );
 
     /// <summary>The entry of A + B for a source, summed over the lags.</summary>
     public double Carry(ReadOnlySpan<double> theta, int source) =>
@@ -59,15 +72,16 @@ internal sealed class ExtendedGarch : Garch
 
     public override IVarianceKernel Kernel(VarianceWork[] assets, Workspace workspace) => new SpilloverKernel(assets, workspace);
 
-    public override VarianceEquation Equation(double[] theta, Distribution shocks) => new VarianceEquation<Square>(this, theta, shocks)
-    {
-        Spillovers =
-        [
-            .. from source in Enumerable.Range(0, _assets)
-               where source != _own
-               from lag in Enumerable.Range(1, Lags)
-               let first = Offset(source) + lag - 1
-               select new Spillover(lag, source, lag <= Arch ? theta[first] : 0, lag <= Garch ? theta[first + Arch] : 0),
-        ],
-    };
+    public override VarianceEquation Equation(double[] theta, Distribution shocks) =>
+        new VarianceEquation<Square>(this, theta, shocks)
+        {
+            Spillovers =
+            [
+                .. from source in Enumerable.Range(0, _assets)
+                where source != _own
+                from lag in Enumerable.Range(1, Lags)
+                let first = Offset(source) + lag - 1
+                select new Spillover(lag, source, lag <= Arch ? theta[first] : 0, lag <= Garch ? theta[first + Arch] : 0),
+            ],
+        };
 }

@@ -18,7 +18,8 @@ internal sealed class Gjr(LagOrder order) : VarianceModel<Gjr.Threshold>(order)
 
     public override int ConstraintCount => 1 + Arch;
 
-    public override Threshold News(ReadOnlySpan<double> theta, int lag, double shockMoment) => new(theta[lag], theta[GammaIndex(lag)]);
+    public override Threshold News(ReadOnlySpan<double> theta, int lag, double shockMoment) =>
+        new(theta[lag], theta[GammaIndex(lag)]);
 
     public override double NewsShare(ReadOnlySpan<double> theta, int lag, Distribution shocks) =>
         theta[lag] + (theta[GammaIndex(lag)] * (shocks.Slant.IsEmpty ? 0.5 : shocks.PartialMoments(2).Below));
@@ -42,7 +43,12 @@ internal sealed class Gjr(LagOrder order) : VarianceModel<Gjr.Threshold>(order)
         {
             var loss = NegativePart(residual);
             var weighted = Fma(All(alpha), residual, All(gamma) * loss);
-            slopes = new() { Alpha = residual * residual, Gamma = loss * loss, Residual = weighted + weighted };
+            slopes = new()
+            {
+                Alpha = residual * residual,
+                Gamma = loss * loss,
+                Residual = weighted + weighted,
+            };
             return weighted * residual;
         }
     }

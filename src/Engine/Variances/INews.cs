@@ -20,7 +20,9 @@ internal interface INews
 {
     static virtual PresampleNews Presample => PresampleNews.OfTypicalResidual;
 
-    /// <summary>Whether the news depends on the state. If not, the recursion is linear, and the news of e = 0 must be 0.</summary>
+    /// <summary>
+    /// Whether the news depends on the state. If not, the recursion is linear, and the news of e = 0 must be 0.
+    /// </summary>
     static virtual bool UsesState => false;
 
     static virtual bool StateIsVariance => true;

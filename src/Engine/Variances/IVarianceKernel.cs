@@ -3,7 +3,9 @@ using DccService.Engine.Numerics;
 
 namespace DccService.Engine.Variances;
 
-/// <summary>A variance recursion over the whole sample. It reads and writes the <see cref="VarianceWork"/> of its assets.</summary>
+/// <summary>
+/// A variance recursion over the whole sample. It reads and writes the <see cref="VarianceWork"/> of its assets.
+/// </summary>
 internal interface IVarianceKernel
 {
     /// <summary>From the parameters and residuals to the variances.</summary>
@@ -16,7 +18,9 @@ internal interface IVarianceKernel
     void Constraints(Span<double> slack);
 }
 
-/// <summary>The inputs and outputs of one asset's variance recursion. Each "By" is the log-likelihood's derivative by that input.</summary>
+/// <summary>
+/// The inputs and outputs of one asset's variance recursion. Each "By" is the log-likelihood's derivative by that input.
+/// </summary>
 internal sealed class VarianceWork(VarianceModel model, Striped residual, Striped observed, Workspace workspace)
 {
     public VarianceModel Model { get; } = model;

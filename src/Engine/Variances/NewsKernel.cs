@@ -120,7 +120,9 @@ internal sealed class NewsKernel<TNews> : IVarianceKernel
         LinearFilter.Forward(drive, _model.Betas(_work.Theta), _feedback, presample, _work.State);
     }
 
-    /// <summary>Adds a lag's news to the drive, which the first lag starts at ω, and gives its sum where that is needed.</summary>
+    /// <summary>
+    /// Adds a lag's news to the drive, which the first lag starts at ω, and gives its sum where that is needed.
+    /// </summary>
     [MethodImpl(HotLoop)]
     private double AddNews(int lag)
     {
@@ -151,7 +153,9 @@ internal sealed class NewsKernel<TNews> : IVarianceKernel
         return partialSum / _work.Observations;
     }
 
-    /// <summary>As the linear filter does at higher orders: repeats the pass until the ends of the stretches stop changing.</summary>
+    /// <summary>
+    /// As the linear filter does at higher orders: repeats the pass until the ends of the stretches stop changing.
+    /// </summary>
     private void FilterNonlinear(double presample)
     {
         LinearFilter.Guess(_work.State, _model.Lags, presample);
@@ -198,7 +202,9 @@ internal sealed class NewsKernel<TNews> : IVarianceKernel
         }
     }
 
-    /// <summary>Turns the derivative by the variance into that by the state, in place, and gives the part that goes to δ.</summary>
+    /// <summary>
+    /// Turns the derivative by the variance into that by the state, in place, and gives the part that goes to δ.
+    /// </summary>
     [MethodImpl(HotLoop)]
     private double ChainToState()
     {
@@ -227,9 +233,16 @@ internal sealed class NewsKernel<TNews> : IVarianceKernel
     [MethodImpl(HotLoop)]
     private double ChainToNews(int lag, double byPresample, int gammaIndex)
     {
-        var (news, lambda, residual, state, byResidual) = (_news[lag - 1], _scratch, _work.Residual, _work.State, _work.ByResidual);
+        var news = _news[lag - 1];
+        var lambda = _scratch;
+        var residual = _work.Residual;
+        var state = _work.State;
+        var byResidual = _work.ByResidual;
         var spread = All(byPresample / _work.Observations);
-        Lanes alpha = default, gamma = default, delta = default, moment = default;
+        Lanes alpha = default,
+            gamma = default,
+            delta = default,
+            moment = default;
         for (var s = 0; s < lambda.Length; s++)
         {
             news.At(residual[s], TNews.UsesState ? state[s] : default, out var slopes);

@@ -18,7 +18,8 @@ internal sealed class Qgarch(LagOrder order) : VarianceModel<Qgarch.Quadratic>(o
 
     public override int ConstraintCount => 1 + Arch;
 
-    public override Quadratic News(ReadOnlySpan<double> theta, int lag, double shockMoment) => new(theta[lag], theta[GammaIndex(lag)]);
+    public override Quadratic News(ReadOnlySpan<double> theta, int lag, double shockMoment) =>
+        new(theta[lag], theta[GammaIndex(lag)]);
 
     /// <summary>Each lag needs γ² ≤ 4αω of the ω that the lags before it have left.</summary>
     public override void Constraints(ReadOnlySpan<double> theta, Distribution shocks, Span<double> slack)
@@ -50,7 +51,12 @@ internal sealed class Qgarch(LagOrder order) : VarianceModel<Qgarch.Quadratic>(o
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Lanes At(Lanes residual, Lanes state, out NewsSlopes slopes)
         {
-            slopes = new() { Alpha = residual * residual, Gamma = residual, Residual = Fma(All(2 * alpha), residual, All(gamma)) };
+            slopes = new()
+            {
+                Alpha = residual * residual,
+                Gamma = residual,
+                Residual = Fma(All(2 * alpha), residual, All(gamma)),
+            };
             return Fma(All(alpha), residual, All(gamma)) * residual;
         }
     }

@@ -8,9 +8,13 @@ internal sealed class SpilloverKernel : IVarianceKernel
 {
     private readonly VarianceWork[] _assets;
     private readonly ExtendedGarch[] _rows;
-    private readonly Striped[] _squares, _variances, _byVariances, _scratch;
+    private readonly Striped[] _squares;
+    private readonly Striped[] _variances;
+    private readonly Striped[] _byVariances;
+    private readonly Striped[] _scratch;
     private readonly Striped _bySquare;
-    private readonly double[][][] _b, _transposed;
+    private readonly double[][][] _b;
+    private readonly double[][][] _transposed;
     private readonly double[][] _gap;
     private readonly double[] _meanSquares;
 
@@ -30,7 +34,9 @@ internal sealed class SpilloverKernel : IVarianceKernel
 
     private int Arch => _rows[0].Arch;
 
-    /// <summary>A + B has no negative entry, so its spectral radius is under r just when every pivot of r I − A − B is positive.</summary>
+    /// <summary>
+    /// A + B has no negative entry, so its spectral radius is under r just when every pivot of r I − A − B is positive.
+    /// </summary>
     public void Constraints(Span<double> slack)
     {
         for (var i = 0; i < Size; i++)

@@ -9,7 +9,10 @@ namespace DccService.Engine.Variances;
 /// </summary>
 internal sealed class VarianceDynamics(VarianceEquation[] equations)
 {
-    private const int Begun = 0, LastState = 1, LastSquare = 2, Header = 3;
+    private const int Begun = 0;
+    private const int LastState = 1;
+    private const int LastSquare = 2;
+    private const int Header = 3;
 
     private readonly int _stride = Header + equations.Max(equation => equation.Model.Lags);
     private readonly bool _hasSpillovers = equations.Any(equation => equation.Spillovers.Length > 0);
@@ -18,7 +21,8 @@ internal sealed class VarianceDynamics(VarianceEquation[] equations)
 
     public int StateSize => _stride * equations.Length;
 
-    public Lanes Variance(ReadOnlySpan<Lanes> state, int series) => equations[series].Variance(state[(series * _stride) + Header]);
+    public Lanes Variance(ReadOnlySpan<Lanes> state, int series) =>
+        equations[series].Variance(state[(series * _stride) + Header]);
 
     /// <summary>The state before the first period.</summary>
     public Lanes[] Start(ReadOnlySpan<double> meanSquares, double[][] presampleNews)
@@ -38,7 +42,9 @@ internal sealed class VarianceDynamics(VarianceEquation[] equations)
         return state;
     }
 
-    /// <summary>Takes in a period. Given the states that the equations had in it, the last few periods alone rebuild the memory.</summary>
+    /// <summary>
+    /// Takes in a period. Given the states that the equations had in it, the last few periods alone rebuild the memory.
+    /// </summary>
     public void Update(Span<Lanes> state, ReadOnlySpan<Lanes> residuals, ReadOnlySpan<Lanes> knownStates = default)
     {
         for (var i = 0; i < equations.Length; i++)
@@ -60,7 +66,9 @@ internal sealed class VarianceDynamics(VarianceEquation[] equations)
     public double[][] Forecast(ReadOnlySpan<Lanes> state, int horizon, RunOptions run)
     {
         var forecasts = Matrices.Zeros(equations.Length, horizon);
-        Lanes[] now = [.. state], ahead = [.. state], unknown = [.. equations.Select(_ => All(double.NaN))];
+        Lanes[] now = [.. state],
+            ahead = [.. state],
+            unknown = [.. equations.Select(_ => All(double.NaN))];
         for (var k = 0; k < horizon; k++)
         {
             for (var i = 0; i < equations.Length; i++)
@@ -75,24 +83,39 @@ internal sealed class VarianceDynamics(VarianceEquation[] equations)
         return forecasts;
     }
 
-    /// <summary>Each series' persistence, and its variance when its state is at its mean. Spillovers make the persistence common.</summary>
+    /// <summary>
+    /// Each series' persistence, and its variance when its state is at its mean. Spillovers make the persistence common.
+    /// </summary>
     public (double Persistence, double Variance)[] LongRun()
     {
         var own = Array.ConvertAll(equations, equation => equation.Model.Persistence(equation.Theta, equation.Shocks));
         if (!_hasSpillovers)
         {
-            return [.. equations.Select((equation, i) => (own[i], equation.Variance(All(equation.Theta[0] / (1 - own[i]))).ToScalar()))];
+            return
+            [
+                .. equations.Select(
+                    (equation, i) => (own[i], equation.Variance(All(equation.Theta[0] / (1 - own[i]))).ToScalar())
+                ),
+            ];
         }
 
-        var carry = Matrices.Create(own.Length, own.Length, (i, j) =>
-            i == j ? own[i] : equations[i].Spillovers.Where(s => s.Source == j).Sum(s => s.Alpha + s.Beta));
-        var gap = MathNet.Numerics.LinearAlgebra.CreateMatrix.Dense(own.Length, own.Length, (i, j) => (i == j ? 1 : 0) - carry[i][j]);
+        var carry = Matrices.Create(
+            own.Length,
+            own.Length,
+            (i, j) => i == j ? own[i] : equations[i].Spillovers.Where(s => s.Source == j).Sum(s => s.Alpha + s.Beta)
+        );
+        var gap = MathNet.Numerics.LinearAlgebra.CreateMatrix.Dense(
+            own.Length,
+            own.Length,
+            (i, j) => (i == j ? 1 : 0) - carry[i][j]
+        );
         var variances = gap.Solve(MathNet.Numerics.LinearAlgebra.CreateVector.Dense(own.Length, i => equations[i].Theta[0]));
         var radius = Matrices.SpectralRadius(carry);
         return [.. variances.Select(variance => (radius, variance))];
     }
 
-    private Span<Lanes> Coming(Span<Lanes> state, int series) => state.Slice((series * _stride) + Header, equations[series].Model.Lags);
+    private Span<Lanes> Coming(Span<Lanes> state, int series) =>
+        state.Slice((series * _stride) + Header, equations[series].Model.Lags);
 
     private void AddSpillovers(Span<Lanes> state)
     {

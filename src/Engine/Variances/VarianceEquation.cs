@@ -66,7 +66,8 @@ internal abstract class VarianceEquation(VarianceModel model, double[] theta, Di
 
         var sums = new (Lanes X, Lanes H, Lanes XX, Lanes XH)[states.Length];
         var random = new RandomSource(RandomSource.DefaultSeed);
-        Span<Lanes> path = new Lanes[coming.Length], shock = new Lanes[1];
+        Span<Lanes> path = new Lanes[coming.Length],
+            shock = new Lanes[1];
         for (var batch = 0; batch < ForecastBatches && states.Length > 1; batch++)
         {
             run.Cancellation.ThrowIfCancellationRequested();
@@ -108,7 +109,10 @@ internal class VarianceEquation<TNews>(VarianceModel<TNews> model, double[] thet
     : VarianceEquation(model, theta, shocks)
     where TNews : struct, INews
 {
-    private readonly TNews[] _news = [.. Enumerable.Range(1, model.Arch).Select(lag => model.News(theta, lag, model.ShockMoment(shocks)))];
+    private readonly TNews[] _news =
+    [
+        .. Enumerable.Range(1, model.Arch).Select(lag => model.News(theta, lag, model.ShockMoment(shocks))),
+    ];
     private readonly double _delta = model.Delta(theta) ?? 2;
 
     protected override bool StateIsVariance => TNews.StateIsVariance;

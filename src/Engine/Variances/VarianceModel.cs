@@ -28,16 +28,17 @@ internal abstract class VarianceModel(LagOrder order)
     public virtual int ConstraintCount => 1;
 
     /// <summary>The model of one of the assets, which matter only to a model with spillovers.</summary>
-    public static VarianceModel Of(VarianceType type, LagOrder order, IReadOnlyList<string> assets, int asset) => type switch
-    {
-        VarianceType.Garch => new Garch(order),
-        VarianceType.Gjr => new Gjr(order),
-        VarianceType.Egarch => new Egarch(order),
-        VarianceType.Aparch => new Aparch(order),
-        VarianceType.Qgarch => new Qgarch(order),
-        VarianceType.ExtendedGarch => new ExtendedGarch(order, assets, asset),
-        _ => throw new ArgumentOutOfRangeException(nameof(type)),
-    };
+    public static VarianceModel Of(VarianceType type, LagOrder order, IReadOnlyList<string> assets, int asset) =>
+        type switch
+        {
+            VarianceType.Garch => new Garch(order),
+            VarianceType.Gjr => new Gjr(order),
+            VarianceType.Egarch => new Egarch(order),
+            VarianceType.Aparch => new Aparch(order),
+            VarianceType.Qgarch => new Qgarch(order),
+            VarianceType.ExtendedGarch => new ExtendedGarch(order, assets, asset),
+            _ => throw new ArgumentOutOfRangeException(nameof(type)),
+        };
 
     public ReadOnlySpan<double> Betas(ReadOnlySpan<double> theta) => theta.Slice(1 + Arch, Garch);
 
@@ -77,13 +78,16 @@ internal abstract class VarianceModel(LagOrder order)
         slack[0] = Parameter.MaxPersistence - Persistence(theta, shocks);
 
     /// <summary>The state at which h is the given variance, and its derivatives.</summary>
-    public virtual (double Value, double ByVariance, double ByDelta) State(ReadOnlySpan<double> theta, double variance) => (variance, 1, 0);
+    public virtual (double Value, double ByVariance, double ByDelta) State(ReadOnlySpan<double> theta, double variance) =>
+        (variance, 1, 0);
 
     /// <summary>The ω that makes the mean of the state that of s². There is one s² per asset that the model involves.</summary>
     public virtual double TargetedOmega(ReadOnlySpan<double> theta, Distribution shocks, ReadOnlySpan<double> meanSquares) =>
         State(theta, meanSquares[0]).Value * (1 - Persistence(theta, shocks));
 
-    /// <summary>Changes the parameters to those of returns multiplied by the scale, one per asset that the model involves.</summary>
+    /// <summary>
+    /// Changes the parameters to those of returns multiplied by the scale, one per asset that the model involves.
+    /// </summary>
     public virtual void Rescale(Span<double> theta, ReadOnlySpan<double> scales) => theta[0] *= scales[0] * scales[0];
 
     /// <summary>E e⁴ / (E e²)², where it has a formula and is finite.</summary>
@@ -116,7 +120,9 @@ internal abstract class VarianceModel<TNews>(LagOrder order) : VarianceModel(ord
 {
     public abstract TNews News(ReadOnlySpan<double> theta, int lag, double shockMoment);
 
-    public override IVarianceKernel Kernel(VarianceWork[] assets, Workspace workspace) => new NewsKernel<TNews>(this, assets[0], workspace);
+    public override IVarianceKernel Kernel(VarianceWork[] assets, Workspace workspace) =>
+        new NewsKernel<TNews>(this, assets[0], workspace);
 
-    public override VarianceEquation Equation(double[] theta, Distribution shocks) => new VarianceEquation<TNews>(this, theta, shocks);
+    public override VarianceEquation Equation(double[] theta, Distribution shocks) =>
+        new VarianceEquation<TNews>(this, theta, shocks);
 }

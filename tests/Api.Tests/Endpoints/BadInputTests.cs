@@ -55,7 +55,8 @@ public class BadInputTests(SharedServer server)
     [InlineData("""{"data": {"returns": [[0.1, 0.2], [0.1, Infinity]]}}""", "row 2, near column 2")]
     [InlineData("--b\r\nContent-Disposition: form-data; name=\"file\"\r\n\r\n1,2", "cut short")]
     [InlineData("--b\r\nContent-Disposition: form-data; name=\"reqest\"\r\n\r\n{}\r\n--b--\r\n", "Did you mean 'request'?")]
-    public Task A_malformed_body_is_a_400(string body, string phrase) => Client.PostFile("/v1/forecast", body).Problem(400, phrase);
+    public Task A_malformed_body_is_a_400(string body, string phrase) =>
+        Client.PostFile("/v1/forecast", body).Problem(400, phrase);
 
     [Fact]
     public Task A_query_that_contradicts_the_JSON_is_refused() =>

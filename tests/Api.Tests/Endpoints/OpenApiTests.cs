@@ -27,9 +27,9 @@ public class OpenApiTests(SharedServer server)
             .ToList();
 
         Assert.NotEmpty(fields);
-        Assert.Empty(fields
-            .Where(field => string.IsNullOrWhiteSpace((string?)field["description"]))
-            .Select(field => field.GetPath()));
+        Assert.Empty(
+            fields.Where(field => string.IsNullOrWhiteSpace((string?)field["description"])).Select(field => field.GetPath())
+        );
     }
 
     [Theory]
@@ -47,23 +47,33 @@ public class OpenApiTests(SharedServer server)
         Assert.Empty(Misfits(answer, operation["responses"]!["200"]!["content"]!["application/json"]!["schema"]!, "answer"));
 
         // A generated client fails on a null that the schema does not allow, and on a required field that is absent.
-        IEnumerable<string> Misfits(JsonNode? value, JsonNode schema, string path) => value switch
-        {
-            null => (bool?)schema["nullable"] == true ? [] : [$"{path} is null"],
-            _ when (string?)(schema["allOf"]?[0] ?? schema)["$ref"] is { } name =>
-                Misfits(value, document["components"]!["schemas"]![name.Split('/')[^1]]!, path),
-            JsonArray entries => entries.SelectMany(entry => Misfits(entry, schema["items"]!, $"{path}[]")).Distinct(),
-            JsonObject members =>
-            [
-                .. schema["required"]?.AsArray().GetValues<string>()
-                    .Where(key => !members.ContainsKey(key)).Select(key => $"{path} lacks {key}") ?? [],
-                .. members.SelectMany(member =>
-                    (schema["properties"]?[member.Key] ?? schema["additionalProperties"]) is JsonObject inner
-                    ? Misfits(member.Value, inner, $"{path}.{member.Key}")
-                    : [$"{path}.{member.Key} is unknown"]),
-            ],
-            _ => schema["enum"]?.AsArray().Any(choice => JsonNode.DeepEquals(choice, value)) == false ? [$"{path} is no choice"] : [],
-        };
+        IEnumerable<string> Misfits(JsonNode? value, JsonNode schema, string path) =>
+            value switch
+            {
+                null => (bool?)schema["nullable"] == true ? [] : [$"{path} is null"],
+                _ when (string?)(schema["allOf"]?[0] ?? schema)["$ref"] is { } name => Misfits(
+                    value,
+                    document["components"]!["schemas"]![name.Split('/')[^1]]!,
+                    path
+                ),
+                JsonArray entries => entries.SelectMany(entry => Misfits(entry, schema["items"]!, $"{path}[]")).Distinct(),
+                JsonObject members =>
+                [
+                    .. schema["required"]
+                        ?.AsArray()
+                        .GetValues<string>()
+                        .Where(key => !members.ContainsKey(key))
+                        .Select(key => $"{path} lacks {key}") ?? [],
+                    .. members.SelectMany(member =>
+                        (schema["properties"]?[member.Key] ?? schema["additionalProperties"]) is JsonObject inner
+                            ? Misfits(member.Value, inner, $"{path}.{member.Key}")
+                            : [$"{path}.{member.Key} is unknown"]
+                    ),
+                ],
+                _ => schema["enum"]?.AsArray().Any(choice => JsonNode.DeepEquals(choice, value)) == false
+                    ? [$"{path} is no choice"]
+                    : [],
+            };
     }
 
     private Task<HttpResponseMessage> Document() => server.Client.GetAsync("/swagger/v1/swagger.json");

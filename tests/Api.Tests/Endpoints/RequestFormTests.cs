@@ -22,20 +22,26 @@ public class RequestFormTests(SharedServer server)
         [
             () => Client.PostFile($"/v1/forecast?{Query}", Sample),
             () => Client.PostParts("/v1/forecast", Options, ("prices.csv", Sample)),
-            () => Client.PostParts(
-                "/v1/forecast?steps=1&steps=10&Model.Distribution=STUDENTT",
-                """{"horizon": 1e1, "model": {"varianceOrder": {"garch": 2.0}}}""",
-                ("prices.csv", Sample)),
+            () =>
+                Client.PostParts(
+                    "/v1/forecast?steps=1&steps=10&Model.Distribution=STUDENTT",
+                    """{"horizon": 1e1, "model": {"varianceOrder": {"garch": 2.0}}}""",
+                    ("prices.csv", Sample)
+                ),
             () => Client.PostParts("/v1/forecast", json),
             () => Client.PostFile($"/v1/forecast?{Query}", json),
             () => Client.PostFile("/v1/forecast", [.. Encoding.UTF8.Preamble, .. Encoding.UTF8.GetBytes(json)]),
             () => Client.PostFile("/v1/forecast", [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(json)]),
-            () => Client.SendAsync(new(HttpMethod.Post, "/v1/forecast")
-            {
-                Content = new StringContent(json),
-                Headers = { TransferEncodingChunked = true },
-            }),
-            () => Client.PostAsync("/v1/forecast", new ByteArrayContent(Gzip(json)) { Headers = { ContentEncoding = { "gzip" } } }),
+            () =>
+                Client.SendAsync(
+                    new(HttpMethod.Post, "/v1/forecast")
+                    {
+                        Content = new StringContent(json),
+                        Headers = { TransferEncodingChunked = true },
+                    }
+                ),
+            () =>
+                Client.PostAsync("/v1/forecast", new ByteArrayContent(Gzip(json)) { Headers = { ContentEncoding = { "gzip" } } }),
         ];
 
         Assert.Equal([1, 10], expected["steps"]!.AsArray().Select(step => (int)step!["step"]!));
@@ -75,7 +81,9 @@ public class RequestFormTests(SharedServer server)
     {
         var first = await Client.PostSample("/v1/fit").Answer();
 
-        var again = await Client.PostParts("/v1/fit", $$"""{"model": {{first["fit"]!["model"]}}}""", ("prices.csv", Sample)).Answer();
+        var again = await Client
+            .PostParts("/v1/fit", $$"""{"model": {{first["fit"]!["model"]}}}""", ("prices.csv", Sample))
+            .Answer();
 
         Assert.Equal(first["fit"]!.ToJsonString(), again["fit"]!.ToJsonString());
     }
@@ -89,7 +97,10 @@ public class RequestFormTests(SharedServer server)
         Assert.True((double)fit["fit"]!["parameters"]!["a1"]!["standardError"]! > 0);
         Assert.Equal((int)fit["fit"]!["observations"]!, fit["path"]!["volatility"]!.AsArray().Count);
         Assert.Null(forecast["fit"]!["parameters"]!["a1"]!["standardError"]);
-        Assert.Equal(["fit", "warnings", "steps", "cumulative"], forecast.Select(member => member.Key).Where(key => key != "method"));
+        Assert.Equal(
+            ["fit", "warnings", "steps", "cumulative"],
+            forecast.Select(member => member.Key).Where(key => key != "method")
+        );
     }
 
     [Theory]
@@ -100,8 +111,10 @@ public class RequestFormTests(SharedServer server)
     [InlineData("text/csv;q=0, application/xml", "application/json")]
     public async Task Accept_chooses_the_format(string accept, string expected)
     {
-        using var request =
-            new HttpRequestMessage(HttpMethod.Post, "/v1/forecast?model.type=sample") { Content = new ByteArrayContent(Sample) };
+        using var request = new HttpRequestMessage(HttpMethod.Post, "/v1/forecast?model.type=sample")
+        {
+            Content = new ByteArrayContent(Sample),
+        };
         request.Headers.Accept.ParseAdd(accept);
 
         using var response = await Client.SendAsync(request);

@@ -11,7 +11,9 @@ public class StateTests(SharedServer server)
     {
         var first = await Client.PostSample("/v1/forecast?horizon=5&include=state").Answer();
 
-        var again = await Client.PostJson("/v1/forecast?horizon=5", new JsonObject { ["state"] = (string)first["state"]! }).Answer();
+        var again = await Client
+            .PostJson("/v1/forecast?horizon=5", new JsonObject { ["state"] = (string)first["state"]! })
+            .Answer();
 
         Assert.Equal(first["steps"]!.ToJsonString(), again["steps"]!.ToJsonString());
     }
@@ -22,7 +24,10 @@ public class StateTests(SharedServer server)
         var start = await StateOf(Tables.Request("prices", Prices[..^2]));
         var between = await StateOf(Continued(start, Tables.Request("prices", [Prices[^2]])));
         var reversed = Tables.Request(
-            "prices", Prices[^2..].Select(row => row.Reverse().ToArray()), assets: [.. Tables.Assets.Reverse()]);
+            "prices",
+            Prices[^2..].Select(row => row.Reverse().ToArray()),
+            assets: [.. Tables.Assets.Reverse()]
+        );
         var file = $"{string.Join(',', Tables.Assets)}\n{File.ReadLines(Folders.Sample).Last()}\n";
 
         var before = await Client.PostJson("/v1/forecast", Continued(start, new JsonObject())).Answer();

@@ -13,7 +13,10 @@ internal static class Calls
 
     /// <summary>Posts a file as the body, labelled a form as curl labels it.</summary>
     public static Task<HttpResponseMessage> PostFile(this HttpClient client, string url, byte[] file) =>
-        client.PostAsync(url, new ByteArrayContent(file) { Headers = { ContentType = new("application/x-www-form-urlencoded") } });
+        client.PostAsync(
+            url,
+            new ByteArrayContent(file) { Headers = { ContentType = new("application/x-www-form-urlencoded") } }
+        );
 
     public static Task<HttpResponseMessage> PostFile(this HttpClient client, string url, string text) =>
         client.PostFile(url, Encoding.UTF8.GetBytes(text));
@@ -22,7 +25,11 @@ internal static class Calls
         client.PostFile(url, File.ReadAllBytes(Folders.Sample));
 
     public static Task<HttpResponseMessage> PostParts(
-        this HttpClient client, string url, string? request, params (string Name, byte[] Content)[] files)
+        this HttpClient client,
+        string url,
+        string? request,
+        params (string Name, byte[] Content)[] files
+    )
     {
         var parts = new MultipartFormDataContent();
         foreach (var (name, content) in files)

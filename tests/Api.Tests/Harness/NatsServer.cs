@@ -15,7 +15,9 @@ public sealed partial class NatsServer : IAsyncDisposable
 
     public string Url => $"nats://127.0.0.1:{_port}";
 
-    /// <summary>Starts a server. The address, port and store folder come after the given arguments, and so override them.</summary>
+    /// <summary>
+    /// Starts a server. The address, port and store folder come after the given arguments, and so override them.
+    /// </summary>
     public static async Task<NatsServer> StartAsync(params string[] arguments)
     {
         var server = new NatsServer(arguments is [] ? ["--jetstream"] : arguments);

@@ -6,9 +6,11 @@ namespace DccService.Api.Tests.Harness;
 internal static class Programs
 {
     /// <summary>Looks on the PATH and in /usr/sbin, where Debian puts servers.</summary>
-    public static string? Find(string name) => $"{Environment.GetEnvironmentVariable("PATH")}{Path.PathSeparator}/usr/sbin"
-        .Split(Path.PathSeparator).Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? name + ".exe" : name))
-        .FirstOrDefault(File.Exists);
+    public static string? Find(string name) =>
+        $"{Environment.GetEnvironmentVariable("PATH")}{Path.PathSeparator}/usr/sbin"
+            .Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? name + ".exe" : name))
+            .FirstOrDefault(File.Exists);
 
     /// <summary>The output of a command that must succeed.</summary>
     public static async Task<string> RunAsync(string folder, params string[] command)

@@ -55,11 +55,17 @@ public sealed partial class Server : IAsyncDisposable
     /// <summary>All that the server has written so far.</summary>
     public string Log => string.Join('\n', _log);
 
-    /// <summary>Starts a server with settings such as "Dcc:Workers=1", which override the defaults, and waits until it listens.</summary>
+    /// <summary>
+    /// Starts a server with settings such as "Dcc:Workers=1", which override the defaults, and waits until it listens.
+    /// </summary>
     public static Task<Server> StartAsync(params string[] settings) => LaunchAsync(Command, [], settings);
 
     /// <summary>The same by another command, such as that of an installed copy.</summary>
-    public static async Task<Server> LaunchAsync(string[] command, Dictionary<string, string> environment, params string[] settings)
+    public static async Task<Server> LaunchAsync(
+        string[] command,
+        Dictionary<string, string> environment,
+        params string[] settings
+    )
     {
         var server = new Server(command, environment, settings);
         await Task.WhenAny(server._listening.Task, server.Process.WaitForExitAsync(), Task.Delay(Patience));

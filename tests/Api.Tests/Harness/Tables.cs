@@ -8,15 +8,22 @@ internal static class Tables
     public static string[] Assets => File.ReadLines(Folders.Sample).First().Split(',');
 
     public static double[][] Prices() =>
-        [.. File.ReadLines(Folders.Sample).Skip(1)
-            .Select(line => line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())];
+        [
+            .. File.ReadLines(Folders.Sample)
+                .Skip(1)
+                .Select(line => line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray()),
+        ];
 
     /// <summary>The first log returns of the sample.</summary>
     public static double[][] Returns(int periods)
     {
         var prices = Prices();
-        return [.. Enumerable.Range(1, periods)
-            .Select(t => prices[t].Select((price, i) => Math.Log(price / prices[t - 1][i])).ToArray())];
+        return
+        [
+            .. Enumerable
+                .Range(1, periods)
+                .Select(t => prices[t].Select((price, i) => Math.Log(price / prices[t - 1][i])).ToArray()),
+        ];
     }
 
     /// <summary>A request with these fields, and the rows as its data.returns or data.prices.</summary>

@@ -22,10 +22,14 @@ internal static class Watching
         Until(() => Task.FromResult(server.Log.Contains(text, StringComparison.Ordinal)), $"'{text}' in the log");
 
     /// <summary>Waits until a series of /metrics has a value.</summary>
-    public static Task UntilMetric(this HttpClient client, string series, double value) => Until(
-        async () => (await client.GetAsync("/metrics").Text()).Split('\n')
-            .Contains(string.Create(CultureInfo.InvariantCulture, $"{series} {value}")),
-        $"{series} at {value}");
+    public static Task UntilMetric(this HttpClient client, string series, double value) =>
+        Until(
+            async () =>
+                (await client.GetAsync("/metrics").Text())
+                    .Split('\n')
+                    .Contains(string.Create(CultureInfo.InvariantCulture, $"{series} {value}")),
+            $"{series} at {value}"
+        );
 }
 
 /// <summary>A long request whose caller hangs up when it is disposed.</summary>

@@ -29,9 +29,15 @@ public sealed class CsvAnswerTests(SharedServer server)
         var rows = Rows(await Csv("/v1/forecast?horizon=2", await File.ReadAllTextAsync(Folders.Sample)).Text());
         Assert.Equal(["step", "asset", "mean", "volatility", "DAX", "SMI", "CAC", "FTSE"], rows[0]);
         Assert.Equal(
-            ["2", "SMI", $"{last["mean"]![1]}", $"{last["volatility"]![1]}",
-                .. last["covariance"]![1]!.AsArray().Select(h => $"{h}")],
-            rows[6]);
+            [
+                "2",
+                "SMI",
+                $"{last["mean"]![1]}",
+                $"{last["volatility"]![1]}",
+                .. last["covariance"]![1]!.AsArray().Select(h => $"{h}"),
+            ],
+            rows[6]
+        );
     }
 
     [Fact]
@@ -53,9 +59,11 @@ public sealed class CsvAnswerTests(SharedServer server)
     private static string[][] Rows(string table) => [.. table.TrimEnd().Split("\r\n").Select(line => line.Split(','))];
 
     private Task<HttpResponseMessage> Csv(string url, string body) =>
-        server.Client.SendAsync(new HttpRequestMessage(HttpMethod.Post, url)
-    {
-        Content = new StringContent(body),
-        Headers = { Accept = { new MediaTypeWithQualityHeaderValue("text/csv") } },
-    });
+        server.Client.SendAsync(
+            new HttpRequestMessage(HttpMethod.Post, url)
+            {
+                Content = new StringContent(body),
+                Headers = { Accept = { new MediaTypeWithQualityHeaderValue("text/csv") } },
+            }
+        );
 }

@@ -32,8 +32,9 @@ public sealed class DateTests(SharedServer server)
     [Fact]
     public async Task Month_names_may_be_foreign_and_a_date_may_take_three_columns()
     {
-        (await server.Client.Read(Wide(date: t => Day(t, "d. MMM yyyy").Replace("Oct", "Okt.").Replace("Aug", "août"))))
-            .IsMarket("A,B,C");
+        (await server.Client.Read(Wide(date: t => Day(t, "d. MMM yyyy").Replace("Oct", "Okt.").Replace("Aug", "août")))).IsMarket(
+            "A,B,C"
+        );
         (await server.Client.Read(Wide("Year,Month,Day,A,B,C", t => Day(t, "yyyy,M,d")))).IsMarket("A,B,C");
     }
 
@@ -46,7 +47,8 @@ public sealed class DateTests(SharedServer server)
     public async Task Months_start_on_their_first_day(string format)
     {
         var answer = await server.Client.Read(
-            Wide(date: t => new DateTime(1995, 1, 1).AddMonths(t).ToString(format, provider: null)));
+            Wide(date: t => new DateTime(1995, 1, 1).AddMonths(t).ToString(format, provider: null))
+        );
         Assert.Equal(("1995-02-01", "2004-12-01"), (answer.Dates()![0], answer.Dates()![^1]));
         Assert.Equal(format.Contains('/') ? ["dateOrderGuessed"] : [], answer.Codes());
     }

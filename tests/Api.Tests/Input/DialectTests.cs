@@ -59,7 +59,9 @@ public sealed class DialectTests(SharedServer server)
     [InlineData("0.30000000000000004", 0.30000000000000004)]
     public async Task Numbers_are_read_through_their_dress(string cell, double expected) =>
         Assert.Equal(
-            expected, (await server.Client.Read($"A,B\n-0.5,0.25\n0.5,{cell}\n0.1,-0.75\n", "data.kind=returns")).Returns()[1][1]);
+            expected,
+            (await server.Client.Read($"A,B\n-0.5,0.25\n0.5,{cell}\n0.1,-0.75\n", "data.kind=returns")).Returns()[1][1]
+        );
 
     [Fact]
     public async Task Every_usual_mark_is_a_missing_value()
@@ -96,7 +98,9 @@ public sealed class DialectTests(SharedServer server)
     [Fact]
     public async Task Hundreds_beside_thousands_show_a_thousands_mark() =>
         Assert.Equal(
-            Math.Log(1002 / 998.0), (await server.Client.Read("Datum;A\n2024-01-02;998\n2024-01-03;1.002\n")).Returns()[0][0]);
+            Math.Log(1002 / 998.0),
+            (await server.Client.Read("Datum;A\n2024-01-02;998\n2024-01-03;1.002\n")).Returns()[0][0]
+        );
 
     [Fact]
     public async Task One_column_of_decimal_commas_is_not_two_columns() =>
@@ -106,7 +110,8 @@ public sealed class DialectTests(SharedServer server)
     public async Task Only_the_first_of_stacked_tables_is_read()
     {
         var answer = await server.Client.Read(
-            $"Value weighted\n{Wide()}\nEqual weighted\n{Lines("Date,A,B,C", t => $"{Day(t)},1.5,2,3")}");
+            $"Value weighted\n{Wide()}\nEqual weighted\n{Lines("Date,A,B,C", t => $"{Day(t)},1.5,2,3")}"
+        );
         answer.IsMarket("A,B,C");
         Assert.Contains("line 122", answer.Warning("tablesIgnored"));
     }
@@ -125,7 +130,8 @@ public sealed class DialectTests(SharedServer server)
     public async Task The_old_Excel_format_is_read()
     {
         var answer = await server.Client.Read(
-            await File.ReadAllBytesAsync(Path.Combine(Folders.Root, "tests/Api.Tests/Input/prices.xls")));
+            await File.ReadAllBytesAsync(Path.Combine(Folders.Root, "tests/Api.Tests/Input/prices.xls"))
+        );
         Assert.Equal(["2024-01-03", "2024-01-04", "2024-01-05"], answer.Dates()!);
         Assert.Equal([Return(2, 0), Return(2, 1)], answer.Returns()[2]);
     }

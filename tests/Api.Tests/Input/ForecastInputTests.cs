@@ -11,8 +11,7 @@ public sealed class ForecastInputTests(SharedServer server)
     {
         var file = await File.ReadAllBytesAsync(Folders.Shared("data/late-listings-prices.csv"));
         var together = await server.Client.PostFile("/v1/forecast?data.missing=keep&data.select=KO,FB,PYPL", file).Answer();
-        Assert.NotNull(
-            MathNet.Numerics.LinearAlgebra.Double.DenseMatrix.OfRowArrays(Covariance(together)).Cholesky()); // else it throws
+        Assert.NotNull(MathNet.Numerics.LinearAlgebra.Double.DenseMatrix.OfRowArrays(Covariance(together)).Cholesky()); // else it throws
         Assert.Equal(2746, (int)together["fit"]!["observations"]!);
         foreach (var margin in together["fit"]!["margins"]!.AsArray())
         {
@@ -26,22 +25,32 @@ public sealed class ForecastInputTests(SharedServer server)
     }
 
     [Fact]
-    public async Task Without_gaps_keep_is_drop() => Assert.Equal(
-        await server.Client.PostSample("/v1/forecast").Text(),
-        await server.Client.PostSample("/v1/forecast?data.missing=keep").Text());
+    public async Task Without_gaps_keep_is_drop() =>
+        Assert.Equal(
+            await server.Client.PostSample("/v1/forecast").Text(),
+            await server.Client.PostSample("/v1/forecast?data.missing=keep").Text()
+        );
 
     [Fact]
     public async Task With_values_removed_at_random_keep_stays_nearer_the_complete_forecast_than_drop()
     {
         var random = new Random(5);
-        string Panel(double removed) => Lines(
-            "Date,A,B,C,D",
-            t => $"{Day(t)}," + string.Join(
-                ',', Enumerable.Range(0, 4).Select(i => random.NextDouble() < removed ? "" : $"{Return(t, i)}")),
-            600);
+        string Panel(double removed) =>
+            Lines(
+                "Date,A,B,C,D",
+                t =>
+                    $"{Day(t)},"
+                    + string.Join(
+                        ',',
+                        Enumerable.Range(0, 4).Select(i => random.NextDouble() < removed ? "" : $"{Return(t, i)}")
+                    ),
+                600
+            );
         async Task<double[]> Forecast(string file, string missing) =>
-            [.. Covariance(await server.Client.PostFile($"/v1/forecast?data.missing={missing}", file).Answer())
-                .SelectMany(row => row)];
+            [
+                .. Covariance(await server.Client.PostFile($"/v1/forecast?data.missing={missing}", file).Answer())
+                    .SelectMany(row => row),
+            ];
 
         var complete = await Forecast(Panel(0), "refuse");
         var (keep, drop) = (0.0, 0.0);
@@ -63,8 +72,12 @@ public sealed class ForecastInputTests(SharedServer server)
         byte[][] saved =
         [
             Gzip(InCodePage(1252, "Schlußkurse\r\n" + sample.Replace(',', ';').Replace('.', ',').Replace("\n", ";\r\n"))),
-            Xlsx(("Prices",
-                Reversed(Lines("Date,DAX,SMI,CAC,FTSE", t => $"{Day(t)},{string.Join(',', AllPrices[t])}", AllPrices.Length)))),
+            Xlsx(
+                (
+                    "Prices",
+                    Reversed(Lines("Date,DAX,SMI,CAC,FTSE", t => $"{Day(t)},{string.Join(',', AllPrices[t])}", AllPrices.Length))
+                )
+            ),
         ];
         foreach (var file in saved)
         {

@@ -4,7 +4,13 @@ namespace DccService.Api.Tests.Input;
 
 public sealed class InputLimitTests(InputLimitTests.SmallServer server) : IClassFixture<InputLimitTests.SmallServer>
 {
-    public static TheoryData<int, int, string> Sizes => new() { { 10, 6, "Assets" }, { 301, 1, "Periods" }, { 201, 5, "Values" } };
+    public static TheoryData<int, int, string> Sizes =>
+        new()
+        {
+            { 10, 6, "Assets" },
+            { 301, 1, "Periods" },
+            { 201, 5, "Values" },
+        };
 
     [Theory]
     [MemberData(nameof(Sizes))]
@@ -19,8 +25,9 @@ public sealed class InputLimitTests(InputLimitTests.SmallServer server) : IClass
 
     [Fact]
     public async Task A_selection_within_the_limits_is_read_from_a_wider_file() =>
-        (await server.Client.Read(Lines("Date,A,B,C,D,E,F,G", t => $"{Day(t)},{Price(t, 0)},1,2,3,4,5,6"), "data.select=A"))
-            .IsMarket("A");
+        (
+            await server.Client.Read(Lines("Date,A,B,C,D,E,F,G", t => $"{Day(t)},{Price(t, 0)},1,2,3,4,5,6"), "data.select=A")
+        ).IsMarket("A");
 
     [Fact]
     public async Task What_unpacks_hugely_is_refused()
@@ -45,6 +52,11 @@ public sealed class InputLimitTests(InputLimitTests.SmallServer server) : IClass
     private async Task Refused(byte[] body, string key) =>
         await server.Client.PostFile("/v1/data", body).Problem(413, "Dcc:Limits:" + key);
 
-    public sealed class SmallServer() : ServerFixture(
-        "Dcc:Limits:Assets=5", "Dcc:Limits:Periods=300", "Dcc:Limits:Values=1000", "Dcc:Limits:BodyBytes=1000000");
+    public sealed class SmallServer()
+        : ServerFixture(
+            "Dcc:Limits:Assets=5",
+            "Dcc:Limits:Periods=300",
+            "Dcc:Limits:Values=1000",
+            "Dcc:Limits:BodyBytes=1000000"
+        );
 }

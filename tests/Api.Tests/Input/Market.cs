@@ -10,11 +10,13 @@ internal static class Market
     public const int Rows = 120;
 
     public static double[][] AllPrices { get; } =
-        [.. File.ReadLines(Folders.Sample).Skip(1).Select(line => line.Split(',').Select(double.Parse).ToArray())];
+    [.. File.ReadLines(Folders.Sample).Skip(1).Select(line => line.Split(',').Select(double.Parse).ToArray())];
 
     public static DateTime[] Days { get; } =
     [
-        .. Enumerable.Range(0, 3000).Select(day => new DateTime(1991, 7, 1).AddDays(day))
+        .. Enumerable
+            .Range(0, 3000)
+            .Select(day => new DateTime(1991, 7, 1).AddDays(day))
             .Where(day => day.DayOfWeek is not (DayOfWeek.Saturday or DayOfWeek.Sunday)),
     ];
 
@@ -36,7 +38,9 @@ internal static class Market
 
     /// <summary>A heading, unless it is empty, and a line for each row.</summary>
     public static string Lines(string heading, Func<int, string> line, int rows = Rows) =>
-        string.Concat(Enumerable.Range(0, rows).Select(line).Prepend(heading).Where(text => text != "").Select(text => text + "\n"));
+        string.Concat(
+            Enumerable.Range(0, rows).Select(line).Prepend(heading).Where(text => text != "").Select(text => text + "\n")
+        );
 
     /// <summary>Dates and the prices of three assets.</summary>
     public static string Wide(string heading = "Date,A,B,C", Func<int, string>? date = null) =>
@@ -47,7 +51,8 @@ internal static class Market
 
     public static byte[] Utf8(string text) => Encoding.UTF8.GetBytes(text);
 
-    public static byte[] InCodePage(int page, string text) => CodePagesEncodingProvider.Instance.GetEncoding(page)!.GetBytes(text);
+    public static byte[] InCodePage(int page, string text) =>
+        CodePagesEncodingProvider.Instance.GetEncoding(page)!.GetBytes(text);
 
     public static byte[] Gzip(byte[] content)
     {
@@ -75,7 +80,9 @@ internal static class Market
         return packed.ToArray();
     }
 
-    /// <summary>A workbook from comma-separated sheets. Numbers become numbers, and ISO dates serials with a date format.</summary>
+    /// <summary>
+    /// A workbook from comma-separated sheets. Numbers become numbers, and ISO dates serials with a date format.
+    /// </summary>
     public static byte[] Xlsx(params (string Name, string Csv)[] sheets)
     {
         const string Main = "xmlns='http://schemas.openxmlformats.org/spreadsheetml/2006/main'";
@@ -93,15 +100,20 @@ internal static class Market
         var links = Each((_, i) => Link($"s{i}", "worksheet", $"worksheets/sheet{i}.xml")) + Link("x", "styles", "styles.xml");
         var names = Each((name, i) => $"<sheet name='{name}' sheetId='{i}' r:id='s{i}'/>");
         return Zip(
-        [
-            ("[Content_Types].xml", "<Types xmlns='http://schemas.openxmlformats.org/package/2006/content-types'/>"),
-            ("_rels/.rels", $"<Relationships {Package}>{Link("w", "officeDocument", "xl/workbook.xml")}</Relationships>"),
-            ("xl/_rels/workbook.xml.rels", $"<Relationships {Package}>{links}</Relationships>"),
-            ("xl/workbook.xml", $"<workbook {Main} xmlns:r='{Office}'><sheets>{names}</sheets></workbook>"),
-            ("xl/styles.xml", $"<styleSheet {Main}><cellXfs><xf numFmtId='0'/><xf numFmtId='14'/></cellXfs></styleSheet>"),
-            .. sheets.Select((sheet, i) => (
-                $"xl/worksheets/sheet{i + 1}.xml",
-                $"<worksheet {Main}><sheetData>{string.Concat(sheet.Csv.Split('\n').Select(Row))}</sheetData></worksheet>")),
-        ]);
+            [
+                ("[Content_Types].xml", "<Types xmlns='http://schemas.openxmlformats.org/package/2006/content-types'/>"),
+                ("_rels/.rels", $"<Relationships {Package}>{Link("w", "officeDocument", "xl/workbook.xml")}</Relationships>"),
+                ("xl/_rels/workbook.xml.rels", $"<Relationships {Package}>{links}</Relationships>"),
+                ("xl/workbook.xml", $"<workbook {Main} xmlns:r='{Office}'><sheets>{names}</sheets></workbook>"),
+                ("xl/styles.xml", $"<styleSheet {Main}><cellXfs><xf numFmtId='0'/><xf numFmtId='14'/></cellXfs></styleSheet>"),
+                .. sheets.Select(
+                    (sheet, i) =>
+                        (
+                            $"xl/worksheets/sheet{i + 1}.xml",
+                            $"<worksheet {Main}><sheetData>{string.Concat(sheet.Csv.Split('\n').Select(Row))}</sheetData></worksheet>"
+                        )
+                ),
+            ]
+        );
     }
 }

@@ -3,19 +3,21 @@ using static DccService.Api.Tests.Input.Market;
 
 namespace DccService.Api.Tests.Input;
 
-/// <summary>The reading of rows that follow a state. A filter with nothing to estimate makes the whole series the reference.</summary>
+/// <summary>
+/// The reading of rows that follow a state. A filter with nothing to estimate makes the whole series the reference.
+/// </summary>
 public sealed class NewerRowsTests(SharedServer server)
 {
     private const string Filter = "model.type=ewma&model.mean=zero";
     private const int Seen = 600;
 
     public static TheoryData<string> Forms =>
-    [
-        $"Date,A,B\n{Day(Seen)},{Price(Seen, 0)},{Price(Seen, 1)}",
-        $"B;Other;A\n{Price(Seen, 1)};-1;{Price(Seen, 0)}".Replace('.', ','),
-        $"{Price(Seen, 0)},{Price(Seen, 1)}",
-        $"date,ticker,close\n{Day(Seen)},B,{Price(Seen, 1)}\n{Day(Seen)},A,{Price(Seen, 0)}",
-    ];
+        [
+            $"Date,A,B\n{Day(Seen)},{Price(Seen, 0)},{Price(Seen, 1)}",
+            $"B;Other;A\n{Price(Seen, 1)};-1;{Price(Seen, 0)}".Replace('.', ','),
+            $"{Price(Seen, 0)},{Price(Seen, 1)}",
+            $"date,ticker,close\n{Day(Seen)},B,{Price(Seen, 1)}\n{Day(Seen)},A,{Price(Seen, 0)}",
+        ];
 
     [Theory]
     [MemberData(nameof(Forms))]
@@ -40,7 +42,9 @@ public sealed class NewerRowsTests(SharedServer server)
     {
         var row = $"{Day(Seen)},{Price(Seen, 0)},";
         var whole = await server.Client.PostFile($"/v1/forecast?{Filter}&data.missing=keep", Prices(Seen) + row).Answer();
-        foreach (var newer in new[] { "Date,A,B\n" + row, $"date,ticker,close\n{Day(Seen)},A,{Price(Seen, 0)}\n{Day(Seen)},Z,1.5" })
+        foreach (
+            var newer in new[] { "Date,A,B\n" + row, $"date,ticker,close\n{Day(Seen)},A,{Price(Seen, 0)}\n{Day(Seen)},Z,1.5" }
+        )
         {
             var updated = await Update(Prices(Seen), newer).Answer();
             AreEqual(whole, updated);

@@ -24,8 +24,11 @@ public sealed class PanelTests(SharedServer server)
     {
         var client = server.Client;
         await client.PostFile("/v1/data?data.kind=returns", Wide()).Problem(422, "'A'", "data.prices");
-        await client.PostFile("/v1/data?data.kind=prices", Lines("A", t => $"{Return(t, 0)}")).Problem(422, "'A'", "data.returns");
-        await client.PostFile("/v1/data", Lines("A,B", t => $"{Price(t, 0)},{Return(t, 1)}"))
+        await client
+            .PostFile("/v1/data?data.kind=prices", Lines("A", t => $"{Return(t, 0)}"))
+            .Problem(422, "'A'", "data.returns");
+        await client
+            .PostFile("/v1/data", Lines("A,B", t => $"{Price(t, 0)},{Return(t, 1)}"))
             .Problem(422, "prices ('A')", "returns ('B')");
         await client.PostFile("/v1/data", Lines("A", t => $"{1 + Return(t, 0)}")).Problem(422, "subtract 1");
         await client.PostFile("/v1/data", Lines("A", t => $"{Math.Log(Price(t, 0) / 1600)}")).Problem(422, "data.kind");
@@ -52,7 +55,10 @@ public sealed class PanelTests(SharedServer server)
     [Fact]
     public async Task Select_orders_the_assets_and_spares_them_the_faults_of_the_rest()
     {
-        var file = Lines("Date,Bad,B,A", t => $"{Day(t)},{(t == 5 ? "oops" : t % 2 == 0 ? "" : "1.5")},{Price(t, 1)},{Price(t, 0)}");
+        var file = Lines(
+            "Date,Bad,B,A",
+            t => $"{Day(t)},{(t == 5 ? "oops" : t % 2 == 0 ? "" : "1.5")},{Price(t, 1)},{Price(t, 0)}"
+        );
         (await server.Client.Read(file, "data.select=a,B")).IsMarket("A,B");
         await server.Client.PostFile("/v1/data?data.select=A,Bat", file).Problem(400, "'Bat'", "Did you mean 'Bad'");
         await server.Client.PostFile("/v1/data?data.select=Nil", file).Problem(400, "'Nil'", "'Bad', 'B', 'A'");
@@ -69,8 +75,12 @@ public sealed class PanelTests(SharedServer server)
     [Fact]
     public async Task What_makes_a_fit_doubtful_is_a_warning()
     {
-        var prices = await server.Client.Read(Lines("Date,A,B", t =>
-            $"{Day(t < 100 ? t : t + 60)},{Price(t, 0) / (t < 80 ? 1 : 2)},{Price(t is > 20 and < 35 ? 20 : t, 1)}"));
+        var prices = await server.Client.Read(
+            Lines(
+                "Date,A,B",
+                t => $"{Day(t < 100 ? t : t + 60)},{Price(t, 0) / (t < 80 ? 1 : 2)},{Price(t is > 20 and < 35 ? 20 : t, 1)}"
+            )
+        );
         Assert.Contains($"'A' is multiplied by 0.", prices.Warning("possibleSplit"));
         Assert.Contains(Day(80), prices.Warning("possibleSplit"));
         Assert.Contains("'B' has 14 zero returns", prices.Warning("staleValues"));
@@ -126,6 +136,11 @@ public sealed class PanelTests(SharedServer server)
               [ null , -0.30000000000000004 ] ]}}
             """;
         Assert.Equal(
-            [[null, -0.30000000000000004], [0.1, -0.2]], (await server.Client.PostJson("/v1/data", Request).Answer()).Returns());
+            [
+                [null, -0.30000000000000004],
+                [0.1, -0.2],
+            ],
+            (await server.Client.PostJson("/v1/data", Request).Answer()).Returns()
+        );
     }
 }

@@ -42,7 +42,9 @@ public sealed class ReaderProperties
         {
             var random = new Random(seed);
             var bytes = Mutated(seed % 10 == 0 ? books[seed % 3] : new RandomFile(seed).Bytes, random);
-            var failure = Record.Exception(() => Assert.True(Read(bytes).Panel!.Columns.All(column => column.All(double.IsFinite))));
+            var failure = Record.Exception(() =>
+                Assert.True(Read(bytes).Panel!.Columns.All(column => column.All(double.IsFinite)))
+            );
             Assert.True(failure is null or DccException, $"Seed {seed}: {failure}");
             outcomes.Add(failure is null);
         }
@@ -57,9 +59,10 @@ public sealed class ReaderProperties
         for (var i = 0; i < 100_000; i++)
         {
             var number = (random.NextDouble() - 0.5) * Math.Pow(10, random.Next(-8, 20));
-            var text = i % 4 == 3
-                ? $"{random.NextInt64(1L << 52, 1L << 53)}.5" // halfway between two doubles
-                : number.ToString($"{"FGE"[i % 4]}{random.Next(1, 22)}", CultureInfo.InvariantCulture);
+            var text =
+                i % 4 == 3
+                    ? $"{random.NextInt64(1L << 52, 1L << 53)}.5" // halfway between two doubles
+                    : number.ToString($"{"FGE"[i % 4]}{random.Next(1, 22)}", CultureInfo.InvariantCulture);
             Assert.True(PlainNumber.TryParse(Encoding.UTF8.GetBytes(text), (byte)'.', out var parsed), text);
             Assert.Equal(double.Parse(text, CultureInfo.InvariantCulture), parsed);
         }
@@ -78,11 +81,21 @@ public sealed class ReaderProperties
             var special = random.GetItems(",;\t\n\r\" .-/:%#eE09"u8, 1)[0];
             switch (random.Next(5))
             {
-                case 0: bytes[at] = (byte)random.Next(256); break;
-                case 1: bytes[at] = special; break;
-                case 2: bytes.Insert(at, special); break;
-                case 3: bytes.RemoveRange(at, length); break;
-                default: bytes.InsertRange(random.Next(bytes.Count), bytes.GetRange(at, length)); break;
+                case 0:
+                    bytes[at] = (byte)random.Next(256);
+                    break;
+                case 1:
+                    bytes[at] = special;
+                    break;
+                case 2:
+                    bytes.Insert(at, special);
+                    break;
+                case 3:
+                    bytes.RemoveRange(at, length);
+                    break;
+                default:
+                    bytes.InsertRange(random.Next(bytes.Count), bytes.GetRange(at, length));
+                    break;
             }
         }
 

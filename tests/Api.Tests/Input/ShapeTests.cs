@@ -59,8 +59,9 @@ public sealed class ShapeTests(SharedServer server)
     [InlineData("Date,AClose,AVolume,BClose,BVolume")]
     [InlineData("Date,A,A Volume,B,B Volume")]
     public async Task Each_instrument_gives_one_of_its_fields(string heading) =>
-        (await server.Client.Read(Lines(heading, t => $"{Day(t)},{Price(t, 0)},{Volume(t)},{Price(t, 1)},{Volume(t + 9)}")))
-            .IsMarket("A,B");
+        (
+            await server.Client.Read(Lines(heading, t => $"{Day(t)},{Price(t, 0)},{Volume(t)},{Price(t, 1)},{Volume(t + 9)}"))
+        ).IsMarket("A,B");
 
     [Theory]
     [InlineData("\"A\",\"B\"", "A,B")]
@@ -82,11 +83,16 @@ public sealed class ShapeTests(SharedServer server)
     [Fact]
     public async Task A_long_table_follows_the_code_through_a_change_of_ticker_and_prefers_returns()
     {
-        var file = Lines("PERMNO,date,TICKER,PRC,RET", k => (k % Rows, k / Rows) switch
-        {
-            var (t, asset) => $"{10107 + asset},{Day(t, "yyyyMMdd")},{(asset == 0 ? "A" : t < 50 ? "B" : "C")},{Open(t)}," +
-                (t == 0 ? "C" : Return(t - 1, asset)),
-        }, 2 * Rows);
+        var file = Lines(
+            "PERMNO,date,TICKER,PRC,RET",
+            k =>
+                (k % Rows, k / Rows) switch
+                {
+                    var (t, asset) => $"{10107 + asset},{Day(t, "yyyyMMdd")},{(asset == 0 ? "A" : t < 50 ? "B" : "C")},{Open(t)},"
+                        + (t == 0 ? "C" : Return(t - 1, asset)),
+                },
+            2 * Rows
+        );
         (await server.Client.Read(file)).IsMarket("10107,10108");
     }
 
@@ -101,8 +107,10 @@ public sealed class ShapeTests(SharedServer server)
     [Fact]
     public async Task Tables_side_by_side_are_joined_on_their_own_dates()
     {
-        var file = Lines("A,,,B,\nDate,PX_LAST,,Date,PX_LAST", t =>
-            $"{Day(t)},{Price(t, 0)},,{Day(Rows - 1 - t)},{Price(Rows - 1 - t, 1)}");
+        var file = Lines(
+            "A,,,B,\nDate,PX_LAST,,Date,PX_LAST",
+            t => $"{Day(t)},{Price(t, 0)},,{Day(Rows - 1 - t)},{Price(Rows - 1 - t, 1)}"
+        );
         (await server.Client.Read(file)).IsMarket("A,B");
     }
 
@@ -110,8 +118,10 @@ public sealed class ShapeTests(SharedServer server)
     public async Task A_second_time_stamp_starts_no_second_table()
     {
         string Stamp(int t, int hours) => $"{(Days[t].AddHours(hours) - DateTime.UnixEpoch).TotalSeconds}";
-        var file = Lines("", t =>
-            $"{Stamp(t, 0)},{Open(t)},{High(t)},{Low(t)},{Price(t, 0)},{Stamp(t, 23)},{Volume(t)},{t % 7},{t % 9},0");
+        var file = Lines(
+            "",
+            t => $"{Stamp(t, 0)},{Open(t)},{High(t)},{Low(t)},{Price(t, 0)},{Stamp(t, 23)},{Volume(t)},{t % 7},{t % 9},0"
+        );
         (await server.Client.Read(file)).IsMarket("asset1");
     }
 
@@ -119,28 +129,44 @@ public sealed class ShapeTests(SharedServer server)
     public async Task Calendar_columns_codes_and_side_notes_are_no_assets()
     {
         (await server.Client.Read(Lines("Date,Year,Month,A", t => $"{Day(t, "yyyy-MM-dd,yyyy,M")},{Price(t, 0)}"))).IsMarket("A");
-        (await server.Client.Read(Lines("TIME_PERIOD,OBS_VALUE,DECIMALS", t => $"{Day(t)},{Price(t, 0)},2"))).IsMarket("OBS_VALUE");
-        (await server.Client.Read(Lines("Date,A,,Mean", t => $"{Day(t)},{Price(t, 0)},,{(t == 0 ? "1620.5" : "")}"))).IsMarket("A");
+        (await server.Client.Read(Lines("TIME_PERIOD,OBS_VALUE,DECIMALS", t => $"{Day(t)},{Price(t, 0)},2"))).IsMarket(
+            "OBS_VALUE"
+        );
+        (await server.Client.Read(Lines("Date,A,,Mean", t => $"{Day(t)},{Price(t, 0)},,{(t == 0 ? "1620.5" : "")}"))).IsMarket(
+            "A"
+        );
     }
 
     [Fact]
     public async Task Dates_may_run_across_the_top()
     {
         string Across(Func<int, object> cell) => string.Join(',', Enumerable.Range(0, Rows).Select(cell));
-        (await server.Client.Read($"Ticker,{Across(t => Day(t))}\nA,{Across(t => Price(t, 0))}\nB,{Across(t => Price(t, 1))}"))
-            .IsMarket("A,B");
+        (
+            await server.Client.Read($"Ticker,{Across(t => Day(t))}\nA,{Across(t => Price(t, 0))}\nB,{Across(t => Price(t, 1))}")
+        ).IsMarket("A,B");
     }
 
     [Fact]
     public async Task Files_are_joined_on_date_and_one_instrument_takes_its_file_name()
     {
-        var answer = await server.Client.PostParts(
-            "/v1/data",
-            null,
-            ("A.csv", Utf8(
-                Lines("Date,Close,Volume", t => $"{Day(t, "yyyy-MM-dd '00:00:00-05:00'")},{Price(t, 0)},{Volume(t)}", Rows + 5))),
-            ("B.csv.gz", Gzip(InCodePage(1251, Reversed(Lines("Дата;Цена", t => $"{Day(t, "dd.MM.yyyy")};{Price(t, 1)}"))))),
-            ("other.xlsx", Xlsx(("Sheet1", Lines("Date,C", t => $"{Day(t)},{Price(t, 2)}"))))).Answer();
+        var answer = await server
+            .Client.PostParts(
+                "/v1/data",
+                null,
+                (
+                    "A.csv",
+                    Utf8(
+                        Lines(
+                            "Date,Close,Volume",
+                            t => $"{Day(t, "yyyy-MM-dd '00:00:00-05:00'")},{Price(t, 0)},{Volume(t)}",
+                            Rows + 5
+                        )
+                    )
+                ),
+                ("B.csv.gz", Gzip(InCodePage(1251, Reversed(Lines("Дата;Цена", t => $"{Day(t, "dd.MM.yyyy")};{Price(t, 1)}"))))),
+                ("other.xlsx", Xlsx(("Sheet1", Lines("Date,C", t => $"{Day(t)},{Price(t, 2)}"))))
+            )
+            .Answer();
         answer.IsMarket("A,B,C");
         Assert.Contains("5 of 125", answer.Warning("periodsDropped"));
     }
@@ -150,7 +176,8 @@ public sealed class ShapeTests(SharedServer server)
     {
         var (dated, other) = (Utf8(Wide()), Utf8(Wide("Date,B,A,C")));
         await server.Client.PostParts("/v1/data", null, ("a.csv", dated), ("b.csv", other)).Problem(422, "given twice");
-        await server.Client.PostParts("/v1/data", null, ("a.csv", dated), ("b.csv", Utf8("X\n1.5\n1.6\n")))
+        await server
+            .Client.PostParts("/v1/data", null, ("a.csv", dated), ("b.csv", Utf8("X\n1.5\n1.6\n")))
             .Problem(422, "'X'", "dates");
         await server.Client.PostParts("/v1/data", null, ("a.csv", dated), ("b.csv", Utf8("Dear Sir"))).Problem(415, "'b.csv'");
     }
@@ -158,17 +185,26 @@ public sealed class ShapeTests(SharedServer server)
     [Fact]
     public async Task Users_real_files_give_what_they_hold()
     {
-        foreach (var expected in JsonNode.Parse(await File.ReadAllTextAsync(Folders.Shared("user-files/expected.json")))!.AsArray())
+        foreach (
+            var expected in JsonNode.Parse(await File.ReadAllTextAsync(Folders.Shared("user-files/expected.json")))!.AsArray()
+        )
         {
             var file = await File.ReadAllBytesAsync(Folders.Shared($"user-files/{expected!["file"]}"));
-            var answer = await server.Client.Read(file, (bool)expected["subset"]!
-                ? "data.select=" + string.Join(',', expected.Assets())
-                : "");
+            var answer = await server.Client.Read(
+                file,
+                (bool)expected["subset"]! ? "data.select=" + string.Join(',', expected.Assets()) : ""
+            );
             var returns = answer.Returns();
             Assert.Equal(expected.Assets(), answer.Assets());
             Assert.Equal(
-                ((string?)expected["kind"], (int)expected["rows"]!, (string?)expected["firstDate"], (string?)expected["lastDate"]),
-                ((string?)answer["kind"], returns.Length, answer.Dates()?[0][..10], answer.Dates()?[^1][..10]));
+                (
+                    (string?)expected["kind"],
+                    (int)expected["rows"]!,
+                    (string?)expected["firstDate"],
+                    (string?)expected["lastDate"]
+                ),
+                ((string?)answer["kind"], returns.Length, answer.Dates()?[0][..10], answer.Dates()?[^1][..10])
+            );
             foreach (var (i, deviation) in expected["sd"].Deserialize<double[]>()!.Index())
             {
                 var mean = returns.Average(row => row[i]!.Value);

@@ -22,14 +22,25 @@ internal sealed class Backend : IAsyncDisposable
 
     public NatsServer? Nats { get; }
 
-    public static async Task<Backend> CreateAsync(StoreKind kind) => new(kind == StoreKind.Nats ? await NatsServer.StartAsync() : null);
+    public static async Task<Backend> CreateAsync(StoreKind kind) =>
+        new(kind == StoreKind.Nats ? await NatsServer.StartAsync() : null);
 
     /// <summary>A store with a connection of its own, as another process would have.</summary>
-    public IJobStore Open(TimeSpan lease) => Keep<IJobStore>(
-        Nats is null ? new SqliteJobStore(Folder.Path, lease) : new NatsJobStore(new NatsOptions { Url = Nats.Url }, lease));
+    public IJobStore Open(TimeSpan lease) =>
+        Keep<IJobStore>(
+            Nats is null ? new SqliteJobStore(Folder.Path, lease) : new NatsJobStore(new NatsOptions { Url = Nats.Url }, lease)
+        );
 
-    public async Task<Server> StartServerAsync(params string[] settings) => Keep(await Server.StartAsync(
-        [Nats is null ? $"Dcc:DataDirectory={Folder.Path}" : $"Dcc:Nats:Url={Nats.Url}", "Dcc:Jobs:Lease=00:00:03", .. settings]));
+    public async Task<Server> StartServerAsync(params string[] settings) =>
+        Keep(
+            await Server.StartAsync(
+                [
+                    Nats is null ? $"Dcc:DataDirectory={Folder.Path}" : $"Dcc:Nats:Url={Nats.Url}",
+                    "Dcc:Jobs:Lease=00:00:03",
+                    .. settings,
+                ]
+            )
+        );
 
     public async ValueTask DisposeAsync()
     {

@@ -55,7 +55,8 @@ public class CrashTests(SharedServer reference)
         const string LongLease = "Dcc:Jobs:Lease=01:00:00";
         var servers = await Task.WhenAll(
             backend.StartServerAsync("Dcc:Role=api", LongLease),
-            backend.StartServerAsync("Dcc:Role=worker", LongLease, "Dcc:Jobs:Drain=00:02:00"));
+            backend.StartServerAsync("Dcc:Role=worker", LongLease, "Dcc:Jobs:Drain=00:02:00")
+        );
         var (client, patient) = (servers[0].Client, servers[1]);
         var slow = await client.PostJob(JobCalls.Slow).Accepted();
         await client.WaitForAttempt(slow, 1);
@@ -79,7 +80,10 @@ public class CrashTests(SharedServer reference)
         await using var backend = await Backend.CreateAsync(StoreKind.Nats);
         string[] worker = ["Dcc:Role=worker", "Dcc:Workers=1", "Dcc:Jobs:Attempts=10"];
         var servers = await Task.WhenAll(
-            backend.StartServerAsync("Dcc:Role=api"), backend.StartServerAsync("Dcc:Role=api"), backend.StartServerAsync(worker));
+            backend.StartServerAsync("Dcc:Role=api"),
+            backend.StartServerAsync("Dcc:Role=api"),
+            backend.StartServerAsync(worker)
+        );
         var (doomedApi, client, doomedWorker) = (servers[0], servers[1].Client, servers[2]);
         string[] urls = [JobCalls.Slow, .. Enumerable.Range(1, 4).Select(horizon => $"/v1/forecast?horizon={horizon}")];
         var jobs = new List<string> { await doomedApi.Client.PostJob(urls[0]).Accepted() };

@@ -46,7 +46,9 @@ internal static class JobCalls
     public static async Task<HttpResponseMessage> Result(this HttpClient client, string job, string accept = "*/*")
     {
         await client.WaitForEnd(job);
-        return await client.SendAsync(new HttpRequestMessage(HttpMethod.Get, $"{job}/result") { Headers = { { "Accept", accept } } });
+        return await client.SendAsync(
+            new HttpRequestMessage(HttpMethod.Get, $"{job}/result") { Headers = { { "Accept", accept } } }
+        );
     }
 
     public static Task WaitForStatus(this HttpClient client, string url, HttpStatusCode status) =>

@@ -5,7 +5,8 @@ namespace DccService.Api.Tests.Jobs;
 /// <summary>Jobs through HTTP, on one process. Each subclass runs all of it on one store.</summary>
 public abstract class JobRouteTests(JobRouteTests.Service service)
 {
-    private readonly HttpClient _client = service.ClientOf("one"), _other = service.ClientOf("two");
+    private readonly HttpClient _client = service.ClientOf("one");
+    private readonly HttpClient _other = service.ClientOf("two");
 
     [Fact]
     public async Task The_202_describes_the_job()
@@ -129,7 +130,8 @@ public abstract class JobRouteTests(JobRouteTests.Service service)
 
         var lines = await Eventually.Until(
             () => Task.FromResult(service.Server.Log.Split('\n').Where(line => line.Contains($"\"JobId\":\"{id}\"")).ToList()),
-            lines => lines.Any(line => line.Contains("Succeeded")));
+            lines => lines.Any(line => line.Contains("Succeeded"))
+        );
 
         Assert.All(lines, line => Assert.Contains(trace, line));
         var metrics = await _client.GetAsync("/metrics").Text();
@@ -161,10 +163,15 @@ public abstract class JobRouteTests(JobRouteTests.Service service)
         {
             _backend = await Backend.CreateAsync(kind);
             Server = await _backend.StartServerAsync(
-            [
-                "Dcc:Workers=2", "Dcc:Jobs:PerClient=2", "Dcc:Jobs:Lease=00:01:00",
-                "Dcc:ApiKeys:one=key-of-one", "Dcc:ApiKeys:two=key-of-two", "Dcc:ApiKeys:greedy=key-of-greedy",
-            ]);
+                [
+                    "Dcc:Workers=2",
+                    "Dcc:Jobs:PerClient=2",
+                    "Dcc:Jobs:Lease=00:01:00",
+                    "Dcc:ApiKeys:one=key-of-one",
+                    "Dcc:ApiKeys:two=key-of-two",
+                    "Dcc:ApiKeys:greedy=key-of-greedy",
+                ]
+            );
         }
 
         public ValueTask DisposeAsync()

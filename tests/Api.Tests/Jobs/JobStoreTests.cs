@@ -15,7 +15,8 @@ public class JobStoreTests
     public async Task A_job_goes_from_one_process_to_another_and_its_result_comes_back(StoreKind kind)
     {
         await using var backend = await Backend.CreateAsync(kind);
-        using Node api = new(backend), worker = new(backend);
+        using Node api = new(backend),
+            worker = new(backend);
         var large = new byte[3_000_001];
         new Random(1).NextBytes(large);
 
@@ -38,19 +39,23 @@ public class JobStoreTests
     public async Task Racing_workers_start_each_job_once(StoreKind kind)
     {
         await using var backend = await Backend.CreateAsync(kind);
-        using Node one = new(backend), two = new(backend), three = new(backend);
+        using Node one = new(backend),
+            two = new(backend),
+            three = new(backend);
         var jobs = await Task.WhenAll(Enumerable.Range(0, 20).Select(_ => one.SubmitAsync()));
 
-        var started = await Task.WhenAll(new[] { one, two, three }.Select(async node =>
-        {
-            var ids = new List<string>();
-            while (await node.Queue.TakeAsync() is { } attempt && await attempt.StartAsync())
+        var started = await Task.WhenAll(
+            new[] { one, two, three }.Select(async node =>
             {
-                ids.Add(attempt.Job.Id);
-            }
+                var ids = new List<string>();
+                while (await node.Queue.TakeAsync() is { } attempt && await attempt.StartAsync())
+                {
+                    ids.Add(attempt.Job.Id);
+                }
 
-            return ids;
-        }));
+                return ids;
+            })
+        );
 
         Assert.Equal(jobs.Select(job => job.Id).Order(), started.SelectMany(ids => ids).Order());
     }
@@ -60,7 +65,8 @@ public class JobStoreTests
     {
         await using var backend = await Backend.CreateAsync(kind);
         using var node = new Node(backend);
-        List<JobRecord> submitted = [], started = [];
+        List<JobRecord> submitted = [],
+            started = [];
         foreach (var client in "aaabbb")
         {
             submitted.Add(await node.SubmitAsync($"{client}"));
@@ -79,7 +85,8 @@ public class JobStoreTests
     public async Task A_silent_worker_loses_the_job_and_cannot_end_it(StoreKind kind)
     {
         await using var backend = await Backend.CreateAsync(kind);
-        using Node silent = new(backend, Node.ShortLease), heir = new(backend, Node.ShortLease);
+        using Node silent = new(backend, Node.ShortLease),
+            heir = new(backend, Node.ShortLease);
         var job = await silent.SubmitAsync();
         var first = await silent.StartNextAsync();
 
@@ -100,7 +107,8 @@ public class JobStoreTests
     {
         await using var backend = await Backend.CreateAsync(kind);
         var options = Node.LongLease with { Lease = TimeSpan.FromSeconds(5) };
-        using Node holder = new(backend, options), rival = new(backend, options);
+        using Node holder = new(backend, options),
+            rival = new(backend, options);
         await holder.SubmitAsync();
         var attempt = await holder.StartNextAsync();
 
@@ -134,7 +142,9 @@ public class JobStoreTests
     {
         await using var backend = await Backend.CreateAsync(kind);
         using var node = new Node(backend, Node.LongLease with { PerClient = 3 });
-        JobRecord running = await node.SubmitAsync(), waiting = await node.SubmitAsync(), kept = await node.SubmitAsync();
+        JobRecord running = await node.SubmitAsync(),
+            waiting = await node.SubmitAsync(),
+            kept = await node.SubmitAsync();
         var attempt = await node.StartNextAsync();
         Assert.Null(await node.TrySubmitAsync());
         Assert.NotNull(await node.TrySubmitAsync("another"));
@@ -166,7 +176,8 @@ public class JobStoreTests
     public async Task One_idempotency_key_makes_one_job_for_each_client_even_in_a_race(StoreKind kind)
     {
         await using var backend = await Backend.CreateAsync(kind);
-        using Node one = new(backend), two = new(backend);
+        using Node one = new(backend),
+            two = new(backend);
 
         var twins = await Task.WhenAll(Enumerable.Range(0, 8).Select(i => (i % 2 == 0 ? one : two).SubmitAsync(key: "k")));
 

@@ -69,7 +69,8 @@ public class StoreOutageTests
         string[] mounted = ["unshare", "--map-root-user", "--mount", "sh", "-c", script, disk.Path];
         Assert.SkipUnless(
             Programs.Find("unshare") is not null && (await Programs.TryAsync(disk.Path, [.. mounted, "true"])).ExitCode == 0,
-            "This machine does not let a process mount a file system of its own.");
+            "This machine does not let a process mount a file system of its own."
+        );
         return await Server.LaunchAsync([.. mounted, .. Server.Command], [], $"Dcc:DataDirectory={disk.Path}", "Dcc:Workers=1");
     }
 }

@@ -44,7 +44,8 @@ public class StoredFormatTests
         await using var old = await LoadAsync(StoreKind.Sqlite);
         await using var fresh = await Backend.CreateAsync(StoreKind.Sqlite);
         await fresh.Open(TimeSpan.FromSeconds(1)).ListIdsAsync();
-        const string Schema = "SELECT sql FROM sqlite_schema WHERE sql IS NOT NULL UNION SELECT user_version FROM pragma_user_version";
+        const string Schema =
+            "SELECT sql FROM sqlite_schema WHERE sql IS NOT NULL UNION SELECT user_version FROM pragma_user_version";
 
         Assert.Equal(Query(old, Schema), Query(fresh, Schema));
         Assert.All(Query(old, "SELECT record FROM jobs"), record => Assert.Equal(record, JobRecord.Parse(record, 1).ToJson()));

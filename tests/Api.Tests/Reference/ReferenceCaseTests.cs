@@ -9,14 +9,20 @@ public class ReferenceCaseTests(SharedServer server)
 
     /// <summary>Between them they have both variances and three distributions. The rest take a minute more.</summary>
     private static readonly string[] RoutinePosteriors =
-        ["published: DCC-t posterior", "criteria: garch, contaminated", "criteria: extendedGarch, normal"];
+    [
+        "published: DCC-t posterior",
+        "criteria: garch, contaminated",
+        "criteria: extendedGarch, normal",
+    ];
 
-    private static readonly Lazy<JsonArray> Cases =
-        new(() => JsonNode.Parse(File.ReadAllText(Folders.Shared("reference/cases.json")))!.AsArray());
+    private static readonly Lazy<JsonArray> Cases = new(() =>
+        JsonNode.Parse(File.ReadAllText(Folders.Shared("reference/cases.json")))!.AsArray()
+    );
 
-    public static TheoryData<string, string> Names() => Directory.Exists(Path.Combine(Folders.Root, "..", "shared"))
-        ? [.. Cases.Value.Select(reference => ((string)reference!["capability"]!, (string)reference["name"]!))]
-        : [];
+    public static TheoryData<string, string> Names() =>
+        Directory.Exists(Path.Combine(Folders.Root, "..", "shared"))
+            ? [.. Cases.Value.Select(reference => ((string)reference!["capability"]!, (string)reference["name"]!))]
+            : [];
 
     [Theory(SkipTestWithoutData = true)]
     [MemberData(nameof(Names))]
@@ -24,7 +30,8 @@ public class ReferenceCaseTests(SharedServer server)
     {
         Assert.SkipWhen(
             capability == "bayes" && !RoutinePosteriors.Contains(name) && Environment.GetEnvironmentVariable(AllCases) != "1",
-            $"Set {AllCases}=1 to sample every posterior.");
+            $"Set {AllCases}=1 to sample every posterior."
+        );
         var reference = Cases.Value.Single(reference => (string)reference!["name"]! == name)!;
         var request = reference["request"]!.DeepClone();
         if (reference["hits"] is { } hits)
@@ -61,9 +68,13 @@ public class ReferenceCaseTests(SharedServer server)
         {
             ["assets"] = new JsonArray([.. assets]),
             ["dates"] = header[0] == "date" ? new JsonArray([.. rows.Select(cells => cells[0])]) : null,
-            [isPrices ? "prices" : "returns"] = new JsonArray([
-                .. rows.Select(cells =>
-                    new JsonArray([.. columns.Select(i => double.Parse(cells[i], CultureInfo.InvariantCulture))]))]),
+            [isPrices ? "prices" : "returns"] = new JsonArray(
+                [
+                    .. rows.Select(cells => new JsonArray(
+                        [.. columns.Select(i => double.Parse(cells[i], CultureInfo.InvariantCulture))]
+                    )),
+                ]
+            ),
         };
     }
 }

@@ -12,7 +12,10 @@ public sealed class Browser : IAsyncLifetime
 
     public async ValueTask InitializeAsync()
     {
-        var path = Programs.Find("chromium") ?? Programs.Find("chromium-browser") ?? Programs.Find("google-chrome")
+        var path =
+            Programs.Find("chromium")
+            ?? Programs.Find("chromium-browser")
+            ?? Programs.Find("google-chrome")
             ?? throw new InvalidOperationException("The browser tests need chromium on the PATH. ./test.sh installs it.");
         _playwright = await Playwright.CreateAsync();
         _chromium = await _playwright.Chromium.LaunchAsync(new() { ExecutablePath = path });
@@ -22,7 +25,12 @@ public sealed class Browser : IAsyncLifetime
     /// <summary>A new tab at an address of the server.</summary>
     internal async Task<Tab> OpenAsync(Server server, string path = "/", int width = 1280)
     {
-        var page = await _chromium.NewPageAsync(new() { ViewportSize = new() { Width = width, Height = 800 } });
+        var page = await _chromium.NewPageAsync(
+            new()
+            {
+                ViewportSize = new() { Width = width, Height = 800 },
+            }
+        );
         page.SetDefaultTimeout(PatienceMs);
         var tab = new Tab(page, server.Client.BaseAddress!);
         await page.GotoAsync(new Uri(server.Client.BaseAddress!, path).AbsoluteUri);

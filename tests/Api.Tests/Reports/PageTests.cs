@@ -123,7 +123,9 @@ public sealed class PageTests(SharedServer shared, Browser browser) : IClassFixt
         await tab.PressAsync("Run");
         await Expect(tab.Page.Locator("progress[value]")).ToBeVisibleAsync();
         var reply = await tab.Page.RunAndWaitForResponseAsync(
-            () => tab.PressAsync("Cancel"), response => response.Request.Method == "DELETE");
+            () => tab.PressAsync("Cancel"),
+            response => response.Request.Method == "DELETE"
+        );
 
         server.Client.DefaultRequestHeaders.Add("X-Api-Key", "the-key-of-the-desk");
         Assert.Equal("cancelled", (string?)(await server.Client.GetAsync(reply.Url).Answer())["status"]);

@@ -12,11 +12,17 @@ namespace DccService.Api.Tests.Reports;
 public sealed partial class ReportTests(SharedServer shared)
 {
     public static TheoryData<string> Routes =>
-    [
-        "data", "fit", "forecast?horizon=5", "risk?horizon=3&paths=2000", "simulate?horizon=3", "backtest?refitEvery=0",
-        "diagnostics",
-        "compare?models.0.type=ccc&models.1.type=ewma", "posterior?chains=2&warmup=60&draws=40&horizon=2&paths=2000",
-    ];
+        [
+            "data",
+            "fit",
+            "forecast?horizon=5",
+            "risk?horizon=3&paths=2000",
+            "simulate?horizon=3",
+            "backtest?refitEvery=0",
+            "diagnostics",
+            "compare?models.0.type=ccc&models.1.type=ewma",
+            "posterior?chains=2&warmup=60&draws=40&horizon=2&paths=2000",
+        ];
 
     [Theory]
     [MemberData(nameof(Routes))]
@@ -57,7 +63,11 @@ public sealed partial class ReportTests(SharedServer shared)
         var loss = factor * (double)answer["portfolios"]![0]!["steps"]![0]!["bands"]![0]!["valueAtRisk"]!;
 
         var page = await Report(route, prices);
-        Assert.Contains($"loses more than {loss.ToString(format, null)}{unit} over the next day.", page, StringComparison.Ordinal);
+        Assert.Contains(
+            $"loses more than {loss.ToString(format, null)}{unit} over the next day.",
+            page,
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
@@ -169,7 +179,9 @@ public sealed partial class ReportTests(SharedServer shared)
         Assert.DoesNotMatch("NaN|Infinity|∞|2147483", page);
         Assert.NotEmpty(Charts(page));
         Assert.All(
-            Charts(page), chart => Assert.Contains(chart.Descendants("path"), path => path.Attribute("d")!.Value.Length > 0));
+            Charts(page),
+            chart => Assert.Contains(chart.Descendants("path"), path => path.Attribute("d")!.Value.Length > 0)
+        );
     }
 
     private static List<XElement> Charts(string page) =>

@@ -4,7 +4,9 @@ using Microsoft.Playwright;
 
 namespace DccService.Api.Tests.Reports;
 
-/// <summary>A browser tab. Closing it fails the test if a script threw, a policy was violated or another host was called.</summary>
+/// <summary>
+/// A browser tab. Closing it fails the test if a script threw, a policy was violated or another host was called.
+/// </summary>
 internal sealed class Tab : IAsyncDisposable
 {
     private readonly ConcurrentQueue<string> _faults = new();
@@ -15,8 +17,11 @@ internal sealed class Tab : IAsyncDisposable
         page.PageError += (_, error) => _faults.Enqueue(error);
         page.Console += (_, message) =>
             NoteIf(message.Text.Contains("Content Security Policy", StringComparison.Ordinal), message.Text);
-        page.Request += (_, request) => NoteIf(
-            request.Url.StartsWith("http", StringComparison.Ordinal) && !server.IsBaseOf(new Uri(request.Url)), request.Url);
+        page.Request += (_, request) =>
+            NoteIf(
+                request.Url.StartsWith("http", StringComparison.Ordinal) && !server.IsBaseOf(new Uri(request.Url)),
+                request.Url
+            );
     }
 
     public IPage Page { get; }
@@ -30,7 +35,14 @@ internal sealed class Tab : IAsyncDisposable
     public async Task UploadAsync(string name, string text)
     {
         var chooser = await Page.RunAndWaitForFileChooserAsync(() => PressAsync("Choose files"));
-        await chooser.SetFilesAsync(new FilePayload { Name = name, MimeType = "text/csv", Buffer = Encoding.UTF8.GetBytes(text) });
+        await chooser.SetFilesAsync(
+            new FilePayload
+            {
+                Name = name,
+                MimeType = "text/csv",
+                Buffer = Encoding.UTF8.GetBytes(text),
+            }
+        );
     }
 
     /// <summary>Runs the form, and waits for the report.</summary>

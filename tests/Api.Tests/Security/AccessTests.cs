@@ -58,7 +58,8 @@ public class AccessTests(GuardedServer guarded, SharedServer open) : IClassFixtu
     [Fact]
     public async Task One_client_using_up_its_rate_leaves_the_others_theirs()
     {
-        using HttpClient eager = guarded.ClientFor("eager"), other = guarded.ClientFor("other");
+        using HttpClient eager = guarded.ClientFor("eager"),
+            other = guarded.ClientFor("other");
         var calls = 0;
         HttpResponseMessage reply;
         while ((reply = await eager.PostJson("/v1/fit?typo=1", "{}")).StatusCode == HttpStatusCode.BadRequest)
@@ -75,7 +76,8 @@ public class AccessTests(GuardedServer guarded, SharedServer open) : IClassFixtu
     [Fact]
     public async Task One_client_cannot_fill_the_queue()
     {
-        using HttpClient greedy = guarded.ClientFor("greedy"), other = guarded.ClientFor("patient");
+        using HttpClient greedy = guarded.ClientFor("greedy"),
+            other = guarded.ClientFor("patient");
         using var watcher = guarded.ClientFor("watcher");
         Task<JsonNode> waiting;
         await watcher.UntilMetric("dcc_workers_busy", 0);
@@ -99,15 +101,17 @@ public class AccessTests(GuardedServer guarded, SharedServer open) : IClassFixtu
 
         static async Task<bool> AllowsOrigin(HttpClient client, string origin)
         {
-            using var reply = await client.SendAsync(new(HttpMethod.Options, "/v1/fit")
-            {
-                Headers =
+            using var reply = await client.SendAsync(
+                new(HttpMethod.Options, "/v1/fit")
                 {
-                    { "Origin", origin },
-                    { "Access-Control-Request-Method", "POST" },
-                    { "Access-Control-Request-Headers", "x-api-key" },
-                },
-            });
+                    Headers =
+                    {
+                        { "Origin", origin },
+                        { "Access-Control-Request-Method", "POST" },
+                        { "Access-Control-Request-Headers", "x-api-key" },
+                    },
+                }
+            );
             return reply.Headers.Contains("Access-Control-Allow-Origin");
         }
     }
@@ -128,13 +132,18 @@ public class AccessTests(GuardedServer guarded, SharedServer open) : IClassFixtu
         var traceId = reply.Headers.GetValues("X-Trace-Id").Single();
         await guarded.Server.UntilLogged(traceId);
         var line = JsonNode.Parse(guarded.Server.Log.Split('\n').Single(line => line.Contains(traceId)))!;
-        Assert.Equal(("/v1/fit", 200, "key:desk"), ((string)line["RequestPath"]!, (int)line["StatusCode"]!, (string)line["Client"]!));
+        Assert.Equal(
+            ("/v1/fit", 200, "key:desk"),
+            ((string)line["RequestPath"]!, (int)line["StatusCode"]!, (string)line["Client"]!)
+        );
 
         // Both the request's span and the computation's carry the id.
         var exportedId = System.Text.Encoding.Latin1.GetString(Convert.FromHexString(traceId));
         await Watching.Until(() => Task.FromResult(guarded.Traces.Split(exportedId).Length > 2), "two spans of the trace");
         Assert.Contains("compute fit", guarded.Traces);
         Assert.All(
-            ["SECRET", token, GuardedServer.DeskKey], secret => Assert.DoesNotContain(secret, guarded.Server.Log + guarded.Traces));
+            ["SECRET", token, GuardedServer.DeskKey],
+            secret => Assert.DoesNotContain(secret, guarded.Server.Log + guarded.Traces)
+        );
     }
 }

@@ -55,9 +55,27 @@ public sealed class GuardedServer : IAsyncLifetime
         _neighbour = builder.Build();
         var key = JsonWebKeyConverter.ConvertFromRSASecurityKey(_signingKey);
         _neighbour.MapGet("/.well-known/openid-configuration", () => new { issuer = Authority, jwks_uri = $"{Authority}/keys" });
-        _neighbour.MapGet("/keys", () => new { keys = new[] { new { key.Kty, key.Kid, key.N, key.E } } });
-        _neighbour.MapPost("/v1/traces", async (HttpRequest export) =>
-            _traces.Enqueue(await new StreamReader(export.Body, Encoding.Latin1).ReadToEndAsync()));
+        _neighbour.MapGet(
+            "/keys",
+            () =>
+                new
+                {
+                    keys = new[]
+                    {
+                        new
+                        {
+                            key.Kty,
+                            key.Kid,
+                            key.N,
+                            key.E,
+                        },
+                    },
+                }
+        );
+        _neighbour.MapPost(
+            "/v1/traces",
+            async (HttpRequest export) => _traces.Enqueue(await new StreamReader(export.Body, Encoding.Latin1).ReadToEndAsync())
+        );
         await _neighbour.StartAsync();
         Server = await Server.StartAsync(
             $"Dcc:ApiKeys:desk={DeskKey}",
@@ -69,7 +87,8 @@ public sealed class GuardedServer : IAsyncLifetime
             $"Dcc:Limits:RequestsPerMinute={RequestsPerMinute}",
             $"OTEL_EXPORTER_OTLP_ENDPOINT={Authority}",
             "OTEL_EXPORTER_OTLP_PROTOCOL=http/protobuf",
-            "OTEL_BSP_SCHEDULE_DELAY=100");
+            "OTEL_BSP_SCHEDULE_DELAY=100"
+        );
     }
 
     public async ValueTask DisposeAsync()

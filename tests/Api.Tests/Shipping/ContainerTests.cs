@@ -6,18 +6,24 @@ using YamlDotNet.Serialization.NamingConventions;
 
 namespace DccService.Api.Tests.Shipping;
 
-/// <summary>The Dockerfile's commands and the compose file's services, as plain processes on loopback. No image is built.</summary>
+/// <summary>
+/// The Dockerfile's commands and the compose file's services, as plain processes on loopback. No image is built.
+/// </summary>
 [Collection<Releasing>]
 public class ContainerTests(Release release)
 {
     private const string Key = "the-test-key";
 
-    private static readonly string[] Dockerfile =
-        File.ReadAllText(Path.Combine(Folders.Root, "docker", "Dockerfile")).Replace("\\\n", "").Split('\n');
+    private static readonly string[] Dockerfile = File.ReadAllText(Path.Combine(Folders.Root, "docker", "Dockerfile"))
+        .Replace("\\\n", "")
+        .Split('\n');
 
     private static readonly Dictionary<string, Service> Services = new DeserializerBuilder()
-        .WithNamingConvention(UnderscoredNamingConvention.Instance).IgnoreUnmatchedProperties().Build()
-        .Deserialize<Compose>(File.ReadAllText(Path.Combine(Folders.Root, "docker-compose.yml"))).Services;
+        .WithNamingConvention(UnderscoredNamingConvention.Instance)
+        .IgnoreUnmatchedProperties()
+        .Build()
+        .Deserialize<Compose>(File.ReadAllText(Path.Combine(Folders.Root, "docker-compose.yml")))
+        .Services;
 
     [Fact]
     public void Only_the_api_is_published_the_jobs_are_on_a_volume_and_the_service_is_not_root()
@@ -37,7 +43,11 @@ public class ContainerTests(Release release)
         var publish = Instructions("RUN").Single(command => command.StartsWith("dotnet publish", StringComparison.Ordinal));
         await Programs.RunAsync(release.Clone, [.. publish.Split(' ').Select(word => word == "/app" ? app : word)]);
         await using var nats = await NatsServer.StartAsync(Services["nats"].Command);
-        var starting = Enumerable.Repeat("worker", Services["worker"].Deploy["replicas"]).Prepend("api").Select(StartAsync).ToList();
+        var starting = Enumerable
+            .Repeat("worker", Services["worker"].Deploy["replicas"])
+            .Prepend("api")
+            .Select(StartAsync)
+            .ToList();
         try
         {
             var servers = await Task.WhenAll(starting);

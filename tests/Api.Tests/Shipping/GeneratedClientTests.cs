@@ -12,7 +12,9 @@ namespace DccService.Api.Tests.Shipping;
 /// <summary>A C# client that NSwag generates from the served document, compiled here and used on every route.</summary>
 public class GeneratedClientTests(SharedServer server)
 {
-    /// <summary>A user's code. NSwag throws any reply but the first kind, so the 202 comes as an exception that holds the job.</summary>
+    /// <summary>
+    /// A user's code. NSwag throws any reply but the first kind, so the 202 comes as an exception that holds the job.
+    /// </summary>
     private const string Caller = """
         using System;
         using System.Net.Http;
@@ -63,10 +65,13 @@ public class GeneratedClientTests(SharedServer server)
 
         foreach (var route in posts)
         {
-            var method = client.GetType().GetMethods()
+            var method = client
+                .GetType()
+                .GetMethods()
                 .Single(method => method.Name.Equals($"{Id(route)}Async", StringComparison.OrdinalIgnoreCase));
             var example = Operations.Find(route.Path.Split('/')[^1]).Example;
-            var arguments = method.GetParameters()
+            var arguments = method
+                .GetParameters()
                 .Select(parameter => parameter.IsOptional ? Type.Missing : example.Deserialize(parameter.ParameterType));
 
             object answer = await (dynamic)method.Invoke(client, [.. arguments])!;
@@ -81,29 +86,44 @@ public class GeneratedClientTests(SharedServer server)
         static string Id(OpenApiOperationDescription route) => route.Operation.OperationId;
     }
 
-    private static string Generate(OpenApiDocument document) => new CSharpClientGenerator(document, new()
-    {
-        ClassName = "Client",
-        UseBaseUrl = false,
-        GenerateOptionalParameters = true,
-        CSharpGeneratorSettings = { Namespace = "Generated", JsonLibrary = CSharpJsonLibrary.SystemTextJson, JsonLibraryVersion = 10 },
-    }).GenerateFile();
+    private static string Generate(OpenApiDocument document) =>
+        new CSharpClientGenerator(
+            document,
+            new()
+            {
+                ClassName = "Client",
+                UseBaseUrl = false,
+                GenerateOptionalParameters = true,
+                CSharpGeneratorSettings =
+                {
+                    Namespace = "Generated",
+                    JsonLibrary = CSharpJsonLibrary.SystemTextJson,
+                    JsonLibraryVersion = 10,
+                },
+            }
+        ).GenerateFile();
 
     private static Assembly Compile(params string[] sources)
     {
-        var framework = Directory.GetFiles(Path.GetDirectoryName(typeof(object).Assembly.Location)!, "System*.dll")
+        var framework = Directory
+            .GetFiles(Path.GetDirectoryName(typeof(object).Assembly.Location)!, "System*.dll")
             .Where(file => !file.Contains(".Native.", StringComparison.Ordinal));
         using var image = new MemoryStream();
-        var result = CSharpCompilation.Create(
-            "Generated",
-            sources.Select(source => CSharpSyntaxTree.ParseText(source)),
-            framework.Select(file => MetadataReference.CreateFromFile(file)),
-            new CSharpCompilationOptions(OutputKind.DynamicallyLinkedLibrary)).Emit(image);
+        var result = CSharpCompilation
+            .Create(
+                "Generated",
+                sources.Select(source => CSharpSyntaxTree.ParseText(source)),
+                framework.Select(file => MetadataReference.CreateFromFile(file)),
+                new CSharpCompilationOptions(OutputKind.DynamicallyLinkedLibrary)
+            )
+            .Emit(image);
         Assert.Empty(result.Diagnostics.Where(found => found.Severity == DiagnosticSeverity.Error).Select(error => $"{error}"));
         return Assembly.Load(image.ToArray());
     }
 
-    /// <summary>Every value on the wire has reached the typed answer. The client spells the values of an enum its own way.</summary>
+    /// <summary>
+    /// Every value on the wire has reached the typed answer. The client spells the values of an enum its own way.
+    /// </summary>
     private static void AssertHolds(JsonNode? wire, JsonNode? typed)
     {
         switch (wire)
@@ -117,7 +137,8 @@ public class GeneratedClientTests(SharedServer server)
             case not null:
                 Assert.True(
                     JsonNode.DeepEquals(wire, typed) || string.Equals($"{wire}", $"{typed}", StringComparison.OrdinalIgnoreCase),
-                    $"{wire.GetPath()} is {wire}, but the client has {typed}.");
+                    $"{wire.GetPath()} is {wire}, but the client has {typed}."
+                );
                 break;
         }
     }

@@ -44,15 +44,32 @@ public class InstallationTests(Release release)
         var feed = home["feed"];
         string[] pack = ["dotnet", "pack", "--output", feed, $"-p:PackageVersion={Version}"];
         var built = typeof(Server).Assembly.GetCustomAttribute<AssemblyConfigurationAttribute>()!.Configuration;
-        await (origin == "clone"
-            ? Programs.RunAsync(release.Clone, pack)
-            : Programs.RunAsync(Folders.Root, [.. pack, "--no-build", "--configuration", built]));
+        await (
+            origin == "clone"
+                ? Programs.RunAsync(release.Clone, pack)
+                : Programs.RunAsync(Folders.Root, [.. pack, "--no-build", "--configuration", built])
+        );
         Assert.Equal(
             ["DccService.Contracts", "DccService.Engine", "dcc-service"],
-            Directory.GetFiles(feed).Select(file => Path.GetFileName(file).Replace($".{Version}.nupkg", "")).Order(StringComparer.Ordinal));
+            Directory
+                .GetFiles(feed)
+                .Select(file => Path.GetFileName(file).Replace($".{Version}.nupkg", ""))
+                .Order(StringComparer.Ordinal)
+        );
 
         await Programs.RunAsync(
-            home.Path, "dotnet", "tool", "install", "dcc-service", "--version", Version, "--source", feed, "--tool-path", home["tools"]);
+            home.Path,
+            "dotnet",
+            "tool",
+            "install",
+            "dcc-service",
+            "--version",
+            Version,
+            "--source",
+            feed,
+            "--tool-path",
+            home["tools"]
+        );
         await using var tool = await Server.LaunchAsync([home["tools/dcc-service"]], []);
         var served = await tool.Client.PostSample("/v1/forecast?horizon=10").Answer();
         foreach (var url in new[] { "/", "/page.js", "/health/ready", "/swagger/v1/swagger.json", "/swagger/index.html" })
@@ -62,7 +79,11 @@ public class InstallationTests(Release release)
 
         var covariance = (double)served["steps"]![9]!["covariance"]![0]![1]!;
         Assert.InRange(covariance, 1e-5, 1e-3);
-        Assert.Equal(covariance, double.Parse(await RunProgramAsync(home, feed), CultureInfo.InvariantCulture), covariance * 1e-9);
+        Assert.Equal(
+            covariance,
+            double.Parse(await RunProgramAsync(home, feed), CultureInfo.InvariantCulture),
+            covariance * 1e-9
+        );
     }
 
     /// <summary>The engine's own dependencies come from this machine's package cache, which gains nothing.</summary>
@@ -71,10 +92,20 @@ public class InstallationTests(Release release)
         var folder = Directory.CreateDirectory(home["program"]).FullName;
         await File.WriteAllTextAsync(Path.Combine(folder, "Program.cs"), Program);
         await File.WriteAllTextAsync(Path.Combine(folder, "Program.csproj"), Project);
-        var cache = (await Programs.RunAsync(folder, "dotnet", "nuget", "locals", "global-packages", "--list")).Split(": ", 2)[1].Trim();
+        var cache = (await Programs.RunAsync(folder, "dotnet", "nuget", "locals", "global-packages", "--list"))
+            .Split(": ", 2)[1]
+            .Trim();
         await Programs.RunAsync(
-            folder, "dotnet", "build", "--source", feed, "--output", "out",
-            $"-p:RestorePackagesPath={home["packages"]}", $"-p:RestoreAdditionalProjectFallbackFolders={cache}");
+            folder,
+            "dotnet",
+            "build",
+            "--source",
+            feed,
+            "--output",
+            "out",
+            $"-p:RestorePackagesPath={home["packages"]}",
+            $"-p:RestoreAdditionalProjectFallbackFolders={cache}"
+        );
         return await Programs.RunAsync(folder, "dotnet", "out/Program.dll", Folders.Sample);
     }
 }

@@ -35,7 +35,11 @@ public class OpenApiSnapshotTests(SharedServer server)
     [InlineData("\"ForecastRequest\": {", "\"ForecastRequest\": { \"required\": [\"horizon\"],", true)]
     [InlineData("\"studentT\",", "\"studentT\", \"laplace\",", false)]
     [InlineData("\"horizon\": {", "\"added\": { \"type\": \"string\" }, \"horizon\": {", false)]
-    public void A_removal_a_rename_a_new_type_or_a_new_duty_breaks_clients_and_an_addition_does_not(string from, string to, bool breaks)
+    public void A_removal_a_rename_a_new_type_or_a_new_duty_breaks_clients_and_an_addition_does_not(
+        string from,
+        string to,
+        bool breaks
+    )
     {
         var text = File.ReadAllText(Snapshot);
         Assert.Contains(from, text);
@@ -45,11 +49,15 @@ public class OpenApiSnapshotTests(SharedServer server)
 
     private static JsonNode Recorded() => JsonNode.Parse(File.ReadAllText(Snapshot))!;
 
-    /// <summary>What no longer holds, and what has newly become required or nullable in something that was there before.</summary>
+    /// <summary>
+    /// What no longer holds, and what has newly become required or nullable in something that was there before.
+    /// </summary>
     private static List<string> Breaks(JsonNode before, JsonNode after)
     {
-        List<string> old = [.. Facts(before)], now = [.. Facts(after)];
-        var stricter = now.Except(old).Where(fact => fact.Split(" > required > ") is [var owner, var name] && IsNewDuty(owner, name));
+        List<string> old = [.. Facts(before)],
+            now = [.. Facts(after)];
+        var stricter = now.Except(old)
+            .Where(fact => fact.Split(" > required > ") is [var owner, var name] && IsNewDuty(owner, name));
         var looser = now.Except(old).Where(fact => fact.Split(" > nullable > ") is [var owner, _] && Existed(owner));
         return [.. old.Except(now).Select(fact => $"gone: {fact}"), .. stricter.Concat(looser).Select(fact => $"new: {fact}")];
 
@@ -60,20 +68,27 @@ public class OpenApiSnapshotTests(SharedServer server)
     }
 
     /// <summary>The path to each value. Order in a list does not count, and a parameter goes by its name.</summary>
-    private static IEnumerable<string> Facts(JsonNode? node, string path = "") => node switch
-    {
-        JsonObject { Count: > 0 } fields => fields.SelectMany(field => Facts(field.Value, $"{path} > {field.Key}")),
-        JsonArray { Count: > 0 } entries =>
-            entries.SelectMany(entry => Facts(entry, entry is JsonObject parameter ? $"{path} > {parameter["name"]}" : path)),
-        _ => [$"{path} > {node}"],
-    };
+    private static IEnumerable<string> Facts(JsonNode? node, string path = "") =>
+        node switch
+        {
+            JsonObject { Count: > 0 } fields => fields.SelectMany(field => Facts(field.Value, $"{path} > {field.Key}")),
+            JsonArray { Count: > 0 } entries => entries.SelectMany(entry =>
+                Facts(entry, entry is JsonObject parameter ? $"{path} > {parameter["name"]}" : path)
+            ),
+            _ => [$"{path} > {node}"],
+        };
 
-    private static JsonNode? WithoutProse(JsonNode? node, bool keysAreNames = false) => node switch
-    {
-        JsonObject fields => new JsonObject(fields
-            .Where(field => keysAreNames || field.Key is not ("description" or "summary" or "example" or "info"))
-            .Select(field => KeyValuePair.Create(field.Key, WithoutProse(field.Value, !keysAreNames && field.Key == "properties")))),
-        JsonArray entries => new JsonArray([.. entries.Select(entry => WithoutProse(entry))]),
-        _ => node?.DeepClone(),
-    };
+    private static JsonNode? WithoutProse(JsonNode? node, bool keysAreNames = false) =>
+        node switch
+        {
+            JsonObject fields => new JsonObject(
+                fields
+                    .Where(field => keysAreNames || field.Key is not ("description" or "summary" or "example" or "info"))
+                    .Select(field =>
+                        KeyValuePair.Create(field.Key, WithoutProse(field.Value, !keysAreNames && field.Key == "properties"))
+                    )
+            ),
+            JsonArray entries => new JsonArray([.. entries.Select(entry => WithoutProse(entry))]),
+            _ => node?.DeepClone(),
+        };
 }

@@ -1,6 +1,8 @@
 namespace DccService.Api.Tests.Shipping;
 
-/// <summary>A fresh clone of the working tree from a local git URL, outside the checkout. Its tests share one compilation.</summary>
+/// <summary>
+/// A fresh clone of the working tree from a local git URL, outside the checkout. Its tests share one compilation.
+/// </summary>
 public sealed class Release : IAsyncLifetime
 {
     public TemporaryFolder Folder { get; } = new();

@@ -1,7 +1,7 @@
 namespace DccService.Api.Tests.Workers;
 
-public sealed class NarrowServer() : ServerFixture(
-    "Dcc:Workers=1", "Dcc:QueueCapacity=1", "Dcc:Limits:BodyBytes=300000", "Dcc:QueueBytes=320000");
+public sealed class NarrowServer()
+    : ServerFixture("Dcc:Workers=1", "Dcc:QueueCapacity=1", "Dcc:Limits:BodyBytes=300000", "Dcc:QueueBytes=320000");
 
 public class QueueTests(NarrowServer narrow, SharedServer shared) : IClassFixture<NarrowServer>
 {
@@ -41,12 +41,14 @@ public class QueueTests(NarrowServer narrow, SharedServer shared) : IClassFixtur
     [InlineData(false)]
     [InlineData(true)]
     public Task A_body_past_the_limit_is_refused_whether_or_not_its_length_is_declared(bool chunked) =>
-        Client.SendAsync(
-            new(HttpMethod.Post, "/v1/fit")
-            {
-                Content = new ByteArrayContent(new byte[300_001]),
-                Headers = { TransferEncodingChunked = chunked },
-            })
+        Client
+            .SendAsync(
+                new(HttpMethod.Post, "/v1/fit")
+                {
+                    Content = new ByteArrayContent(new byte[300_001]),
+                    Headers = { TransferEncodingChunked = chunked },
+                }
+            )
             .Problem(413, "300,000", "Dcc:Limits:BodyBytes");
 
     [Fact]

@@ -15,10 +15,13 @@ internal abstract class Benchmark(string name, string title, int seconds)
     public int ExpectedSeconds => seconds;
 
     public static List<Benchmark> All() =>
-    [
-        .. typeof(Benchmark).Assembly.GetTypes().Where(type => type.IsSubclassOf(typeof(Benchmark)) && !type.IsAbstract)
-            .Select(type => (Benchmark)Activator.CreateInstance(type)!).OrderBy(benchmark => benchmark.Name, StringComparer.Ordinal),
-    ];
+        [
+            .. typeof(Benchmark)
+                .Assembly.GetTypes()
+                .Where(type => type.IsSubclassOf(typeof(Benchmark)) && !type.IsAbstract)
+                .Select(type => (Benchmark)Activator.CreateInstance(type)!)
+                .OrderBy(benchmark => benchmark.Name, StringComparer.Ordinal),
+        ];
 
     /// <summary>Measures, and prints the figures through <see cref="Table"/>.</summary>
     public abstract Task RunAsync();

@@ -6,7 +6,13 @@ internal sealed class FitCase(string name, ReturnPanel returns, Model model)
     private Task<PeerFit?>? _scivol;
 
     /// <summary>The one model that scivol has: zero mean, GARCH(1,1), Gaussian DCC(1,1).</summary>
-    public static Model Plain { get; } = new() { Mean = MeanType.Zero, Likelihood = LikelihoodType.Full, Shrinkage = ShrinkageType.None };
+    public static Model Plain { get; } =
+        new()
+        {
+            Mean = MeanType.Zero,
+            Likelihood = LikelihoodType.Full,
+            Shrinkage = ShrinkageType.None,
+        };
 
     public static FitCase Dow => field ??= new("Dow 30", Panels.Read("dow30.csv"), Plain);
 
@@ -19,7 +25,12 @@ internal sealed class FitCase(string name, ReturnPanel returns, Model model)
     public static FitCase Indices() => new("DAX, CAC, Nikkei", Panels.Read("dax-cac-nikkei.csv"), Plain);
 
     public static FitCase[] Small() =>
-        [Indices(), new("JPM and C", Panels.Read("us6.csv", "JPM", "C"), Plain), new("six US stocks", Panels.Read("us6.csv"), Plain), Dow];
+        [
+            Indices(),
+            new("JPM and C", Panels.Read("us6.csv", "JPM", "C"), Plain),
+            new("six US stocks", Panels.Read("us6.csv"), Plain),
+            Dow,
+        ];
 
     public static FitCase Hundred()
     {
@@ -35,15 +46,23 @@ internal sealed class FitCase(string name, ReturnPanel returns, Model model)
     /// <summary>Runs once, however many benchmarks ask.</summary>
     public Task<PeerFit?> ScivolAsync() => _scivol ??= Peer.RunAsync<PeerFit>("fit_scivol.py", Panel);
 
-    public Task<PeerFit?> RmgarchAsync(params string[] window) => Peer.RunAsync<PeerFit>(
-        "rmgarch.R",
-        Panel,
-        [
-            model.Variance switch { VarianceType.Gjr => "gjrGARCH", VarianceType.Egarch => "eGARCH", VarianceType.Aparch => "apARCH", _ => "sGARCH" },
-            model.Type == ModelType.Adcc ? "aDCC" : "DCC",
-            model.Distribution == DistributionType.StudentT ? "mvt" : "mvnorm",
-            .. window,
-        ]);
+    public Task<PeerFit?> RmgarchAsync(params string[] window) =>
+        Peer.RunAsync<PeerFit>(
+            "rmgarch.R",
+            Panel,
+            [
+                model.Variance switch
+                {
+                    VarianceType.Gjr => "gjrGARCH",
+                    VarianceType.Egarch => "eGARCH",
+                    VarianceType.Aparch => "apARCH",
+                    _ => "sGARCH",
+                },
+                model.Type == ModelType.Adcc ? "aDCC" : "DCC",
+                model.Distribution == DistributionType.StudentT ? "mvt" : "mvnorm",
+                .. window,
+            ]
+        );
 }
 
 /// <summary>A peer's time, and its estimates under the service's names.</summary>

@@ -19,7 +19,9 @@ internal static class FloatingPointPeak
     }
 
     public static double Measure() =>
-        Vector512.IsHardwareAccelerated ? Measure<Wide, Vector512<double>>(Vector512.Create(0.5)) : Measure<Narrow, Vector<double>>(new(0.5));
+        Vector512.IsHardwareAccelerated
+            ? Measure<Wide, Vector512<double>>(Vector512.Create(0.5))
+            : Measure<Narrow, Vector<double>>(new(0.5));
 
     private static double Measure<TWidth, T>(T half)
         where TWidth : IWidth<T>
@@ -54,6 +56,7 @@ internal static class FloatingPointPeak
 
     private readonly struct Narrow : IWidth<Vector<double>>
     {
-        public static Vector<double> MultiplyAdd(Vector<double> a, Vector<double> b, Vector<double> c) => Vector.MultiplyAddEstimate(a, b, c);
+        public static Vector<double> MultiplyAdd(Vector<double> a, Vector<double> b, Vector<double> c) =>
+            Vector.MultiplyAddEstimate(a, b, c);
     }
 }

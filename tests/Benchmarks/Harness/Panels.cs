@@ -12,25 +12,44 @@ internal static class Panels
     public static byte[] Bytes(string file) => File.ReadAllBytes(Folders.Shared($"data/{file}"));
 
     /// <summary>A reference file as the service reads it: all its assets, or those named.</summary>
-    public static ReturnPanel Read(string file, params string[] assets) => PanelReader.Read(
-        new ReturnData { Select = assets.Length == 0 ? null : assets },
-        new Call([new UploadedFile(file, Bytes(file))], null, null, new Limits(), RunOptions.Default)).Panel!;
+    public static ReturnPanel Read(string file, params string[] assets) =>
+        PanelReader
+            .Read(
+                new ReturnData { Select = assets.Length == 0 ? null : assets },
+                new Call([new UploadedFile(file, Bytes(file))], null, null, new Limits(), RunOptions.Default)
+            )
+            .Panel!;
 
-    /// <summary>Percent returns with one common factor. It and each asset's own part are GARCH, so the correlations move.</summary>
+    /// <summary>
+    /// Percent returns with one common factor. It and each asset's own part are GARCH, so the correlations move.
+    /// </summary>
     public static ReturnPanel Simulated(int periods, int assets)
     {
         var market = SimulatedGarch(periods, stream: 0);
-        var columns = Enumerable.Range(1, assets).Select(i =>
-            market.Zip(SimulatedGarch(periods, i), (common, own) => Math.Round(((0.5 + (i % 10 / 10.0)) * common) + own, 6)).ToArray());
+        var columns = Enumerable
+            .Range(1, assets)
+            .Select(i =>
+                market
+                    .Zip(SimulatedGarch(periods, i), (common, own) => Math.Round(((0.5 + (i % 10 / 10.0)) * common) + own, 6))
+                    .ToArray()
+            );
         return new ReturnPanel(
-            [.. Enumerable.Range(1, assets).Select(i => $"S{i}")], [.. columns], null, new PanelOrigin(DataKind.Returns, Units.Percent));
+            [.. Enumerable.Range(1, assets).Select(i => $"S{i}")],
+            [.. columns],
+            null,
+            new PanelOrigin(DataKind.Returns, Units.Percent)
+        );
     }
 
-    public static ReturnPanel InPercent(this ReturnPanel panel) => panel.Origin.Units != Units.Fraction ? panel : new ReturnPanel(
-        panel.Assets,
-        [.. panel.Columns.Select(column => Array.ConvertAll(column, value => Math.Round(100 * value, 10)))],
-        panel.Dates,
-        new PanelOrigin(DataKind.Returns, Units.Percent));
+    public static ReturnPanel InPercent(this ReturnPanel panel) =>
+        panel.Origin.Units != Units.Fraction
+            ? panel
+            : new ReturnPanel(
+                panel.Assets,
+                [.. panel.Columns.Select(column => Array.ConvertAll(column, value => Math.Round(100 * value, 10)))],
+                panel.Dates,
+                new PanelOrigin(DataKind.Returns, Units.Percent)
+            );
 
     public static string Size(this ReturnPanel panel) => $"{panel.Periods:N0} × {panel.Assets.Count:N0}";
 
@@ -38,7 +57,14 @@ internal static class Panels
     public static byte[] Json(this ReturnPanel panel, FitRequest request)
     {
         var json = JsonSerializer.SerializeToNode(request, request.GetType(), Wire.Json)!;
-        json["data"] = JsonSerializer.SerializeToNode(new { assets = panel.Assets, dates = panel.Dates, returns = panel.Rows() });
+        json["data"] = JsonSerializer.SerializeToNode(
+            new
+            {
+                assets = panel.Assets,
+                dates = panel.Dates,
+                returns = panel.Rows(),
+            }
+        );
         return JsonSerializer.SerializeToUtf8Bytes(json);
     }
 

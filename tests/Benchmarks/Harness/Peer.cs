@@ -14,7 +14,8 @@ internal static class Peer
     public static async Task<T?> RunAsync<T>(string script, ReturnPanel panel, params string[] arguments)
         where T : class
     {
-        var interpreter = Path.GetExtension(script) == ".py" ? Environment.GetEnvironmentVariable("PYTHON") ?? "python3" : "Rscript";
+        var interpreter =
+            Path.GetExtension(script) == ".py" ? Environment.GetEnvironmentVariable("PYTHON") ?? "python3" : "Rscript";
         if (Programs.Find(interpreter) is null)
         {
             Console.Error.WriteLine($"{script} needs {interpreter}, which was not found.");
@@ -25,7 +26,9 @@ internal static class Peer
         await File.WriteAllTextAsync(folder["returns.csv"], panel.Csv());
         Array.ForEach(OneThread, name => Environment.SetEnvironmentVariable(name, "1"));
         var (exitCode, output) = await Programs.TryAsync(
-            folder.Path, [interpreter, Path.Combine(Folders.Root, "tests", "Benchmarks", "Peers", script), folder["returns.csv"], .. arguments]);
+            folder.Path,
+            [interpreter, Path.Combine(Folders.Root, "tests", "Benchmarks", "Peers", script), folder["returns.csv"], .. arguments]
+        );
         if (exitCode == NotInstalled)
         {
             Console.Error.WriteLine($"The peer of {script} is not installed: see docs/performance.md.");

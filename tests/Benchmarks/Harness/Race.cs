@@ -6,7 +6,16 @@ internal sealed class Race(string peerName)
     // In log-likelihood: what is left when two searches stop at the same optimum.
     private const double Tolerance = 1e-4;
 
-    private readonly Table _table = new("case", "DccService", peerName, "ratio", "target", "lead, step one", "lead, step two", "optimum");
+    private readonly Table _table = new(
+        "case",
+        "DccService",
+        peerName,
+        "ratio",
+        "target",
+        "lead, step one",
+        "lead, step two",
+        "optimum"
+    );
     private readonly List<double?> _ratios = [];
 
     public void Add(FitCase fit, double seconds, PeerFit? peer, double target)
@@ -16,9 +25,20 @@ internal sealed class Race(string peerName)
         var (first, outside) = (margins.Min(), margins.Count(lead => lead is null));
         _ratios.Add(ratio);
         _table.Row(
-            fit.Name, Table.Time(seconds), Table.Time(peer?.Seconds), Table.Times(ratio), Table.AtLeast(ratio, target),
-            $"{first:0.0000}{(outside > 0 ? $" ({outside} not stationary)" : "")}", $"{second:0.0000}",
-            Table.Verdict("no worse", first < -Tolerance || second < -Tolerance ? false : first + second is null ? null : true));
+            fit.Name,
+            Table.Time(seconds),
+            Table.Time(peer?.Seconds),
+            Table.Times(ratio),
+            Table.AtLeast(ratio, target),
+            $"{first:0.0000}{(outside > 0 ? $" ({outside} not stationary)" : "")}",
+            $"{second:0.0000}",
+            Table.Verdict(
+                "no worse",
+                first < -Tolerance || second < -Tolerance ? false
+                    : first + second is null ? null
+                    : true
+            )
+        );
     }
 
     public void AddGeometricMean(double target)
@@ -31,14 +51,19 @@ internal sealed class Race(string peerName)
     private static (double?[] Margins, double? Joint) Leads(FitCase fit, PeerFit peer)
     {
         var (panel, ours) = (fit.Panel, fit.Fit().Fit);
-        var margins = ours.Margins.Select((margin, i) => margin.LogLikelihood - LogLikelihood(
-            new ReturnPanel([margin.Asset], [panel.Columns[i]], null, panel.Origin),
-            new Model
-            {
-                Mean = fit.Model.Mean,
-                Variance = fit.Model.Variance,
-                Margins = new Dictionary<string, MarginModel> { [margin.Asset] = new() { Fixed = peer.Margins[i] } },
-            }));
+        var margins = ours.Margins.Select(
+            (margin, i) =>
+                margin.LogLikelihood
+                - LogLikelihood(
+                    new ReturnPanel([margin.Asset], [panel.Columns[i]], null, panel.Origin),
+                    new Model
+                    {
+                        Mean = fit.Model.Mean,
+                        Variance = fit.Model.Variance,
+                        Margins = new Dictionary<string, MarginModel> { [margin.Asset] = new() { Fixed = peer.Margins[i] } },
+                    }
+                )
+        );
         return ([.. margins], ours.LogLikelihood - LogLikelihood(panel, fit.Model with { Fixed = peer.Joint }));
     }
 

@@ -47,7 +47,9 @@ internal static class Requests
         return Timing.Median(times.TakeLast(MeasuredRequests));
     }
 
-    /// <summary>How far a request raises the peak memory of a new server that has answered the route once, on little data.</summary>
+    /// <summary>
+    /// How far a request raises the peak memory of a new server that has answered the route once, on little data.
+    /// </summary>
     public static async Task<double> AddedMemoryAsync(string route, ReturnPanel panel, FitRequest request)
     {
         // A small first generation keeps garbage that has not been collected yet out of the figure.

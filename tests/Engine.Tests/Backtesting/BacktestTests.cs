@@ -9,14 +9,34 @@ namespace DccService.Engine.Tests.Backtesting;
 public class BacktestTests
 {
     private static readonly ReturnPanel Indices = SamplePanel.Last(460, assets: 3);
-    private static readonly BacktestRequest Usual = new() { Window = 400, RefitEvery = 10, Confidence = [0.95] };
+    private static readonly BacktestRequest Usual = new()
+    {
+        Window = 400,
+        RefitEvery = 10,
+        Confidence = [0.95],
+    };
 
     private static readonly Dictionary<string, Model> Models = new()
     {
         ["dcc"] = new(),
-        ["skewed adcc"] = new() { Type = ModelType.Adcc, Variance = VarianceType.Gjr, Distribution = DistributionType.SkewT },
-        ["cdcc on arma"] = new() { Type = ModelType.Cdcc, Mean = MeanType.Arma, Distribution = DistributionType.StudentT },
-        ["ccc on var"] = new() { Type = ModelType.Ccc, Mean = MeanType.Var, Variance = VarianceType.Egarch },
+        ["skewed adcc"] = new()
+        {
+            Type = ModelType.Adcc,
+            Variance = VarianceType.Gjr,
+            Distribution = DistributionType.SkewT,
+        },
+        ["cdcc on arma"] = new()
+        {
+            Type = ModelType.Cdcc,
+            Mean = MeanType.Arma,
+            Distribution = DistributionType.StudentT,
+        },
+        ["ccc on var"] = new()
+        {
+            Type = ModelType.Ccc,
+            Mean = MeanType.Var,
+            Variance = VarianceType.Egarch,
+        },
         ["ewma"] = new() { Type = ModelType.Ewma },
         ["sample"] = new() { Type = ModelType.Sample },
         ["ogarch"] = new() { Type = ModelType.Ogarch, Factors = 2 },
@@ -50,8 +70,11 @@ public class BacktestTests
         var fitted = FittedModel.Estimate(Indices.Slice(30, 400), Models[model]);
         foreach (var (period, forecaster) in new[] { (30, fitted), (45, fitted.Update(Indices.Slice(430, 15))) })
         {
-            var risk =
-                forecaster.Risk(new RiskRequest { Confidence = [0.95], Portfolios = portfolios }).Portfolios[0].Steps[0].Bands[0];
+            var risk = forecaster
+                .Risk(new RiskRequest { Confidence = [0.95], Portfolios = portfolios })
+                .Portfolios[0]
+                .Steps[0]
+                .Bands[0];
             Assert.Equal(1, Band(answer).Lower[period]!.Value / risk.Lower, 1e-4);
             Assert.Equal(1, Band(answer).Upper[period]!.Value / risk.Upper, 1e-4);
             Assert.Equal(1, Band(answer).ExpectedShortfall[period]!.Value / risk.ExpectedShortfall, 1e-4);
@@ -76,9 +99,23 @@ public class BacktestTests
     [InlineData(400, 0, WindowType.Expanding, 60, 1, 400)]
     [InlineData(459, int.MaxValue, WindowType.Rolling, 1, 1, 459)]
     public void The_windows_follow_the_request(
-        int? window, int? refitEvery, WindowType type, int periods, int refits, int lastWindow)
+        int? window,
+        int? refitEvery,
+        WindowType type,
+        int periods,
+        int refits,
+        int lastWindow
+    )
     {
-        var answer = Indices.Backtest(new() { Model = Models["ewma"], Window = window, RefitEvery = refitEvery, WindowType = type });
+        var answer = Indices.Backtest(
+            new()
+            {
+                Model = Models["ewma"],
+                Window = window,
+                RefitEvery = refitEvery,
+                WindowType = type,
+            }
+        );
         Assert.Equal((periods, refits, lastWindow), (answer.Periods, answer.Refits, answer.Fit.Observations));
         Assert.Equal(periods, Band(answer).LowerTests.Periods);
     }
@@ -88,22 +125,37 @@ public class BacktestTests
     {
         var data = Indices.With((asset, t, value) => t >= 400 && t % 7 == asset ? double.NaN : value);
         var window = Matrix<double>.Build.DenseOfColumnArrays(data.Slice(0, 400).Columns);
-        var periods = Enumerable.Range(400, 60).Select(t =>
-        {
-            int[] seen = [.. Enumerable.Range(0, 3).Where(i => t % 7 != i)];
-            var r = Vector<double>.Build.DenseOfEnumerable(seen.Select(i => data.Columns[i][t]));
-            var h = Matrix<double>.Build.Dense(r.Count, r.Count, (i, j) => window.Column(seen[i]) * window.Column(seen[j]) / 400);
-            var qlike = Math.Log(h.Determinant()) + (r * h.Solve(r));
-            var realised = h.Solve(r).Sum() / h.Inverse().RowSums().Sum();
-            return (Qlike: qlike, Log: -(qlike + (r.Count * Math.Log(2 * Math.PI))) / 2, Return: realised);
-        }).ToList();
+        var periods = Enumerable
+            .Range(400, 60)
+            .Select(t =>
+            {
+                int[] seen = [.. Enumerable.Range(0, 3).Where(i => t % 7 != i)];
+                var r = Vector<double>.Build.DenseOfEnumerable(seen.Select(i => data.Columns[i][t]));
+                var h = Matrix<double>.Build.Dense(
+                    r.Count,
+                    r.Count,
+                    (i, j) => window.Column(seen[i]) * window.Column(seen[j]) / 400
+                );
+                var qlike = Math.Log(h.Determinant()) + (r * h.Solve(r));
+                var realised = h.Solve(r).Sum() / h.Inverse().RowSums().Sum();
+                return (Qlike: qlike, Log: -(qlike + (r.Count * Math.Log(2 * Math.PI))) / 2, Return: realised);
+            })
+            .ToList();
 
-        var scores =
-            data.Backtest(Usual with { Model = new() { Type = ModelType.Sample, Mean = MeanType.Zero }, RefitEvery = 0 }).Scores;
+        var scores = data.Backtest(
+            Usual with
+            {
+                Model = new() { Type = ModelType.Sample, Mean = MeanType.Zero },
+                RefitEvery = 0,
+            }
+        ).Scores;
         Assert.Equal(periods.Average(period => period.Qlike), scores.Qlike!.Value, 1e-9);
         Assert.Equal(periods.Average(period => period.Log), scores.LogScore!.Value, 1e-9);
         Assert.Equal(
-            periods.Select(period => period.Return).PopulationStandardDeviation(), scores.MinimumVarianceVolatility!.Value, 1e-12);
+            periods.Select(period => period.Return).PopulationStandardDeviation(),
+            scores.MinimumVarianceVolatility!.Value,
+            1e-12
+        );
     }
 
     [Fact]
@@ -126,8 +178,14 @@ public class BacktestTests
     public void Forecasts_begin_once_a_late_listing_can_be_fitted_and_gaps_cost_only_its_holders()
     {
         var data = Indices.With((asset, t, value) => asset == 2 && (t < 210 || t == 450) ? double.NaN : value);
-        var answer =
-            data.Backtest(Usual with { Window = 200, RefitEvery = 130, Portfolios = [new(), new() { Weights = [1, 1, 0] }] });
+        var answer = data.Backtest(
+            Usual with
+            {
+                Window = 200,
+                RefitEvery = 130,
+                Portfolios = [new(), new() { Weights = [1, 1, 0] }],
+            }
+        );
         Assert.Equal(0, Assert.Single(answer.FailedRefits).Period);
         Assert.Equal(Enumerable.Range(0, 260).Select(t => t >= 130), Band(answer).Lower.Select(lower => lower is not null));
         Assert.Equal([129, 130], answer.Portfolios.Select(portfolio => portfolio.Bands[0].LowerTests.Periods));
@@ -149,13 +207,15 @@ public class BacktestTests
     public void Its_tests_are_those_of_its_own_series_posted_back()
     {
         var answer = SamplePanel.Last(800, assets: 1).Backtest(Usual with { RefitEvery = 200 });
-        var posted = ValueAtRisk.Test(new VarTestsRequest
-        {
-            Returns = answer.Portfolios[0].Realised,
-            ValueAtRisk = [.. Band(answer).Lower.Select(lower => -lower)],
-            ExpectedShortfall = Band(answer).ExpectedShortfall,
-            Confidence = 0.95,
-        });
+        var posted = ValueAtRisk.Test(
+            new VarTestsRequest
+            {
+                Returns = answer.Portfolios[0].Realised,
+                ValueAtRisk = [.. Band(answer).Lower.Select(lower => -lower)],
+                ExpectedShortfall = Band(answer).ExpectedShortfall,
+                Confidence = 0.95,
+            }
+        );
         Assert.NotNull(posted.ExpectedShortfall.PValue);
         Assert.Equal(JsonSerializer.Serialize(posted), JsonSerializer.Serialize(Band(answer).LowerTests));
     }
@@ -165,7 +225,12 @@ public class BacktestTests
     {
         using var cancellation = new CancellationTokenSource();
         var reached = 0.0;
-        var run = new RunOptions { MaxThreads = 1, Cancellation = cancellation.Token, Progress = Watch };
+        var run = new RunOptions
+        {
+            MaxThreads = 1,
+            Cancellation = cancellation.Token,
+            Progress = Watch,
+        };
         Assert.ThrowsAny<OperationCanceledException>(() => Indices.Backtest(Usual, run));
         Assert.InRange(reached, 0.3, 0.5);
 
@@ -183,14 +248,18 @@ public class BacktestTests
     {
         (BacktestRequest Request, string Field)[] cases =
         [
-            (Usual with { Window = 460 }, "window"), (Usual with { Window = 0 }, "window"),
+            (Usual with { Window = 460 }, "window"),
+            (Usual with { Window = 0 }, "window"),
             (Usual with { RefitEvery = -1 }, "refitEvery"),
-            (Usual with { State = "x" }, "state"), (Usual with { Confidence = [99] }, "confidence"),
+            (Usual with { State = "x" }, "state"),
+            (Usual with { Confidence = [99] }, "confidence"),
             (Usual with { Weights = [1] }, "weights"),
             (Usual with { Model = new() { Decay = 0.9 } }, "model.decay"),
         ];
         Assert.All(
-            cases, fault => Assert.Equal(fault.Field, Assert.Throws<DccException>(() => Indices.Backtest(fault.Request)).Field));
+            cases,
+            fault => Assert.Equal(fault.Field, Assert.Throws<DccException>(() => Indices.Backtest(fault.Request)).Field)
+        );
         Assert.Contains("No window", Assert.Throws<DccException>(() => Indices.Backtest(Usual with { Window = 3 })).Message);
     }
 

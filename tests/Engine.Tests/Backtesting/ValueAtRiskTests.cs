@@ -46,7 +46,13 @@ public class ValueAtRiskTests
         var request = Forecasts(new RandomSource(1), 400);
         var hits = request.Returns!.Zip(request.ValueAtRisk!, (value, limit) => (value < -limit ? 1 : 0) - 0.05).ToArray();
         var x = Matrix<double>.Build.Dense(
-            396, 6, (t, k) => k == 0 ? 1 : k == 5 ? request.ValueAtRisk![t + 4]!.Value : hits[t + 4 - k]);
+            396,
+            6,
+            (t, k) =>
+                k == 0 ? 1
+                : k == 5 ? request.ValueAtRisk![t + 4]!.Value
+                : hits[t + 4 - k]
+        );
         var fitted = x * x.QR().Solve(Vector<double>.Build.Dense(hits[4..]));
 
         var test = ValueAtRisk.Test(request).DynamicQuantile;
@@ -76,14 +82,19 @@ public class ValueAtRiskTests
     [Fact]
     public void The_coverage_tests_have_their_nominal_size()
     {
-        var samples = Samples(600, random =>
-        {
-            bool[] hits = [.. random.Normals(3000).Select(z => z > Quantile)];
-            var (kupiec, independence) =
-                (CoverageTests.Kupiec(hits.Count(hit => hit), 3000, 0.05), CoverageTests.Independence(hits));
-            var dynamic = CoverageTests.DynamicQuantile(hits, random.Normals(3000), 0.05);
-            return new[] { kupiec, independence, CoverageTests.ConditionalCoverage(kupiec, independence), dynamic };
-        });
+        var samples = Samples(
+            600,
+            random =>
+            {
+                bool[] hits = [.. random.Normals(3000).Select(z => z > Quantile)];
+                var (kupiec, independence) = (
+                    CoverageTests.Kupiec(hits.Count(hit => hit), 3000, 0.05),
+                    CoverageTests.Independence(hits)
+                );
+                var dynamic = CoverageTests.DynamicQuantile(hits, random.Normals(3000), 0.05);
+                return new[] { kupiec, independence, CoverageTests.ConditionalCoverage(kupiec, independence), dynamic };
+            }
+        );
         Assert.All(Enumerable.Range(0, 4), k => AssertNominalSize(samples.Select(tests => tests[k].PValue)));
     }
 
@@ -110,7 +121,11 @@ public class ValueAtRiskTests
         var random = new RandomSource(3);
         var request = Forecasts(random, 2000);
         var tests = ValueAtRisk.Test(
-            request with { Returns = [.. request.Returns!.Select((value, t) => t % 200 < 30 ? 4 * value : value)] });
+            request with
+            {
+                Returns = [.. request.Returns!.Select((value, t) => t % 200 < 30 ? 4 * value : value)],
+            }
+        );
         Assert.All(All(tests), AssertRejects);
         Assert.Equal(TrafficLight.Red, tests.TrafficLight);
     }
@@ -131,7 +146,15 @@ public class ValueAtRiskTests
     public void Every_pattern_of_violations_gives_a_finite_statistic_or_a_reason(int periods)
     {
         Func<int, bool>[] patterns =
-            [_ => false, _ => true, t => t == 0, t => t == periods - 1, t => t % 2 == 0, t => t > 0, t => t % 20 == 7];
+        [
+            _ => false,
+            _ => true,
+            t => t == 0,
+            t => t == periods - 1,
+            t => t % 2 == 0,
+            t => t > 0,
+            t => t % 20 == 7,
+        ];
         Assert.All(patterns.SelectMany(pattern => All(ValueAtRisk.Test(Hits(periods, pattern)))), AssertFiniteOrExplained);
     }
 
@@ -139,7 +162,13 @@ public class ValueAtRiskTests
     public void A_loss_equal_to_the_value_at_risk_is_no_violation_and_gaps_are_left_out()
     {
         var tests = ValueAtRisk.Test(
-            new VarTestsRequest { Returns = [-1, -1.5, null, -3], ValueAtRisk = [1, 1, 1, null], Confidence = 0.9 });
+            new VarTestsRequest
+            {
+                Returns = [-1, -1.5, null, -3],
+                ValueAtRisk = [1, 1, 1, null],
+                Confidence = 0.9,
+            }
+        );
         Assert.Equal((2, 1, 0.2), (tests.Periods, tests.Violations, tests.Expected));
         Assert.Equal(["periodsSkipped", "fewViolationsExpected"], tests.Warnings.Select(warning => warning.Code));
     }
@@ -167,24 +196,35 @@ public class ValueAtRiskTests
             (good with { Confidence = null }, "confidence", "required"),
             (good with { Confidence = 0.01 }, "confidence", "0.99"),
         ];
-        Assert.All(cases, fault =>
-        {
-            var refusal = Assert.Throws<DccException>(() => ValueAtRisk.Test(fault.Request));
-            Assert.Equal(fault.Field, refusal.Field);
-            Assert.Contains(fault.Hint, refusal.Message);
-        });
+        Assert.All(
+            cases,
+            fault =>
+            {
+                var refusal = Assert.Throws<DccException>(() => ValueAtRisk.Test(fault.Request));
+                Assert.Equal(fault.Field, refusal.Field);
+                Assert.Contains(fault.Hint, refusal.Message);
+            }
+        );
     }
 
     private static TestResult[] All(VarTests tests) =>
-        [tests.Kupiec, tests.Independence, tests.ConditionalCoverage, tests.DynamicQuantile, tests.Duration, tests.ExpectedShortfall];
+        [
+            tests.Kupiec,
+            tests.Independence,
+            tests.ConditionalCoverage,
+            tests.DynamicQuantile,
+            tests.Duration,
+            tests.ExpectedShortfall,
+        ];
 
-    private static VarTestsRequest Hits(int periods, Func<int, bool> violated) => new()
-    {
-        Returns = [.. Enumerable.Range(0, periods).Select(t => violated(t) ? -2.0 : 0)],
-        ValueAtRisk = [.. Enumerable.Repeat(1.0, periods)],
-        ExpectedShortfall = [.. Enumerable.Repeat(1.5, periods)],
-        Confidence = 0.99,
-    };
+    private static VarTestsRequest Hits(int periods, Func<int, bool> violated) =>
+        new()
+        {
+            Returns = [.. Enumerable.Range(0, periods).Select(t => violated(t) ? -2.0 : 0)],
+            ValueAtRisk = [.. Enumerable.Repeat(1.0, periods)],
+            ExpectedShortfall = [.. Enumerable.Repeat(1.5, periods)],
+            Confidence = 0.99,
+        };
 
     /// <summary>Normal returns of varying volatility, with their true 95% forecasts.</summary>
     private static VarTestsRequest Forecasts(RandomSource random, int periods)

@@ -15,22 +15,45 @@ public class PosteriorDensityTests
     {
         ["ccc"] = (new() { Type = ModelType.Ccc, Mean = MeanType.Zero }, null),
         ["cdcc"] = (new() { Type = ModelType.Cdcc }, null),
-        ["higher orders"] = (new() { VarianceOrder = new() { Arch = 2, Garch = 2 }, CorrelationOrder = new() { Arch = 2 } }, null),
+        ["higher orders"] = (
+            new()
+            {
+                VarianceOrder = new() { Arch = 2, Garch = 2 },
+                CorrelationOrder = new() { Arch = 2 },
+            },
+            null
+        ),
         ["extended"] = (Extended, null),
-        ["extended ccc at higher orders"] = (Extended with { Type = ModelType.Ccc, VarianceOrder = new() { Arch = 2 } }, null),
-        ["extended, partly fixed"] =
-            (Extended with { Fixed = Held("a1", 0.05), Margins = Margins(("A", "beta1.B", 0), ("B", "alpha1", 0.1)) }, null),
+        ["extended ccc at higher orders"] = (
+            Extended with
+            {
+                Type = ModelType.Ccc,
+                VarianceOrder = new() { Arch = 2 },
+            },
+            null
+        ),
+        ["extended, partly fixed"] = (
+            Extended with
+            {
+                Fixed = Held("a1", 0.05),
+                Margins = Margins(("A", "beta1.B", 0), ("B", "alpha1", 0.1)),
+            },
+            null
+        ),
         ["extended, omega fixed"] = (Extended with { Margins = Margins(("A", "omega", 1e-5)) }, null),
-        ["own priors"] = (new() { Distribution = DistributionType.StudentT }, new()
-        {
-            ["mu"] = Prior(PriorFamily.StudentT, 3, 0, 0.001),
-            ["omega"] = Prior(PriorFamily.InverseGamma, 2, 1e-5),
-            ["B.omega"] = Prior(PriorFamily.LogNormal, -11, 1),
-            ["alpha1"] = Prior(PriorFamily.Uniform, 0.01, 0.3),
-            ["beta1"] = Prior(PriorFamily.Uniform, 0.5, 0.85),
-            ["a1"] = Prior(PriorFamily.Dirichlet, 2, 20, 3),
-            ["nu"] = Prior(PriorFamily.Gamma, 2, 0.1),
-        }),
+        ["own priors"] = (
+            new() { Distribution = DistributionType.StudentT },
+            new()
+            {
+                ["mu"] = Prior(PriorFamily.StudentT, 3, 0, 0.001),
+                ["omega"] = Prior(PriorFamily.InverseGamma, 2, 1e-5),
+                ["B.omega"] = Prior(PriorFamily.LogNormal, -11, 1),
+                ["alpha1"] = Prior(PriorFamily.Uniform, 0.01, 0.3),
+                ["beta1"] = Prior(PriorFamily.Uniform, 0.5, 0.85),
+                ["a1"] = Prior(PriorFamily.Dirichlet, 2, 20, 3),
+                ["nu"] = Prior(PriorFamily.Gamma, 2, 0.1),
+            }
+        ),
     };
 
     public static TheoryData<string> Names => [.. Cases.Keys];
@@ -57,10 +80,16 @@ public class PosteriorDensityTests
         var position = Jittered(density.Start(), 1, new RandomSource(5));
         int[] sampled = [.. model.Unknowns.Where(unknown => !unknown.Fixed).Select(unknown => unknown.Index)];
 
-        var jacobian = Matrices.Create(sampled.Length, sampled.Length, (i, k) => Slope(x => density.Theta(x)[sampled[i]], position, k));
+        var jacobian = Matrices.Create(
+            sampled.Length,
+            sampled.Length,
+            (i, k) => Slope(x => density.Theta(x)[sampled[i]], position, k)
+        );
 
-        var claimed = new ParameterMap(model.Unknowns, model.Prior, model.Panel.Assets)
-            .Constrain(position, new double[model.Unknowns.Count]);
+        var claimed = new ParameterMap(model.Unknowns, model.Prior, model.Panel.Assets).Constrain(
+            position,
+            new double[model.Unknowns.Count]
+        );
         Assert.Equal(Math.Log(Math.Abs(Matrix<double>.Build.DenseOfRowArrays(jacobian).Determinant())), claimed, 1e-4);
     }
 
@@ -71,12 +100,27 @@ public class PosteriorDensityTests
     {
         var (model, random) = (Build(Cases[name].Model, null), new RandomSource(6));
         using var density = new PosteriorDensity(model);
-        var radii = Enumerable.Range(0, 400).Select(_ => Jittered(density.Start(), 3, random))
+        var radii = Enumerable
+            .Range(0, 400)
+            .Select(_ => Jittered(density.Start(), 3, random))
             .Where(position => double.IsFinite(density.LogDensity(position, new double[position.Length])))
             .Select(density.Theta)
-            .Select(theta => Matrices.SpectralRadius(Matrices.Create(3, 3, (i, j) => model.Unknowns
-                .Where(u => u.Kind is "alpha" or "beta" && u.Asset == model.Panel.Assets[i] && (u.Source ?? u.Asset) == model.Panel.Assets[j])
-                .Sum(u => theta[u.Index]))))
+            .Select(theta =>
+                Matrices.SpectralRadius(
+                    Matrices.Create(
+                        3,
+                        3,
+                        (i, j) =>
+                            model
+                                .Unknowns.Where(u =>
+                                    u.Kind is "alpha" or "beta"
+                                    && u.Asset == model.Panel.Assets[i]
+                                    && (u.Source ?? u.Asset) == model.Panel.Assets[j]
+                                )
+                                .Sum(u => theta[u.Index])
+                    )
+                )
+            )
             .ToArray();
 
         Assert.InRange(radii.Max(), 0.99, 1 - 1e-12);
@@ -98,13 +142,19 @@ public class PosteriorDensityTests
             (Prior(PriorFamily.Beta, 2, 3), new Beta(2, 3)),
             (Prior(PriorFamily.Uniform, 0, 3), new ContinuousUniform(0, 3)),
         ];
-        Assert.All(families, family =>
-        {
-            var density = PriorDensity.Of(family.Prior, "prior").Times(100);
-            Assert.Equal(
-                family.Reference.DensityLn(0.7) - family.Reference.DensityLn(0.2), density.At(70).Log - density.At(20).Log, 1e-12);
-            Assert.Equal(Slope(x => density.At(x[0]).Log, [70], 0), density.At(70).Slope, 1e-8);
-        });
+        Assert.All(
+            families,
+            family =>
+            {
+                var density = PriorDensity.Of(family.Prior, "prior").Times(100);
+                Assert.Equal(
+                    family.Reference.DensityLn(0.7) - family.Reference.DensityLn(0.2),
+                    density.At(70).Log - density.At(20).Log,
+                    1e-12
+                );
+                Assert.Equal(Slope(x => density.At(x[0]).Log, [70], 0), density.At(70).Slope, 1e-8);
+            }
+        );
     }
 
     private static BayesianModel Build(Model model, Dictionary<string, Prior>? priors) =>
@@ -116,8 +166,15 @@ public class PosteriorDensityTests
         var position = Jittered(density.Start(), 0.1, new RandomSource(4));
         var gradient = new double[position.Length];
         Assert.True(double.IsFinite(density.LogDensity(position, gradient)));
-        Assert.All(gradient, (exact, k) =>
-            Assert.Equal(Slope(x => density.LogDensity(x, new double[x.Length]), position, k), exact, 1e-5 * (1 + Math.Abs(exact))));
+        Assert.All(
+            gradient,
+            (exact, k) =>
+                Assert.Equal(
+                    Slope(x => density.LogDensity(x, new double[x.Length]), position, k),
+                    exact,
+                    1e-5 * (1 + Math.Abs(exact))
+                )
+        );
     }
 
     private static double Slope(Func<double[], double> function, double[] at, int coordinate)

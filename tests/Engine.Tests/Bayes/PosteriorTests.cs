@@ -6,7 +6,12 @@ namespace DccService.Engine.Tests.Bayes;
 
 public class PosteriorTests
 {
-    private static readonly PosteriorRequest Quick = new() { Chains = 2, Warmup = 150, Draws = 150 };
+    private static readonly PosteriorRequest Quick = new()
+    {
+        Chains = 2,
+        Warmup = 150,
+        Draws = 150,
+    };
 
     /// <summary>
     /// The truth is drawn from the prior, so a right posterior covers it at the nominal rate whatever the sample's length.
@@ -29,17 +34,23 @@ public class PosteriorTests
             },
         };
 
-        var ranks = Enumerable.Range(0, 60).SelectMany(replication =>
-        {
-            var random = new RandomSource(11, replication);
-            var margins = Enumerable.Range(0, 2).Select(_ => (Omega: random.Gamma(4) / 20, Shares: Dirichlet(random, 3, 14, 4)))
-                .ToArray();
-            var dcc = Dirichlet(random, 2, 14, 4);
-            var rows = Rows(500, [.. margins.Select(m => (m.Omega, m.Shares[0], m.Shares[1]))], dcc[0], dcc[1], random);
-            double[] truth = [.. margins.SelectMany(m => new[] { m.Omega, m.Shares[0], m.Shares[1] }), dcc[0], dcc[1]];
-            return Panel(rows).Posterior(request with { Seed = replication }).Draws!
-                .Zip(truth, (draws, value) => draws.Chains[0].Average(draw => draw < value ? 1.0 : 0));
-        }).ToArray();
+        var ranks = Enumerable
+            .Range(0, 60)
+            .SelectMany(replication =>
+            {
+                var random = new RandomSource(11, replication);
+                var margins = Enumerable
+                    .Range(0, 2)
+                    .Select(_ => (Omega: random.Gamma(4) / 20, Shares: Dirichlet(random, 3, 14, 4)))
+                    .ToArray();
+                var dcc = Dirichlet(random, 2, 14, 4);
+                var rows = Rows(500, [.. margins.Select(m => (m.Omega, m.Shares[0], m.Shares[1]))], dcc[0], dcc[1], random);
+                double[] truth = [.. margins.SelectMany(m => new[] { m.Omega, m.Shares[0], m.Shares[1] }), dcc[0], dcc[1]];
+                return Panel(rows)
+                    .Posterior(request with { Seed = replication })
+                    .Draws!.Zip(truth, (draws, value) => draws.Chains[0].Average(draw => draw < value ? 1.0 : 0));
+            })
+            .ToArray();
 
         // Three standard errors of 480 intervals, which are correlated within a margin.
         Assert.Equal(0.95, ranks.Average(rank => Math.Abs(rank - 0.5) < 0.475 ? 1.0 : 0), 0.035);
@@ -51,12 +62,14 @@ public class PosteriorTests
     {
         // With α = β = 0 the returns are independent normals, and an inverse gamma prior of ω is conjugate.
         var data = Usual(200, assets: 1, units: 0.01);
-        var answer = data.Posterior(new PosteriorRequest
-        {
-            Model = new() { Mean = MeanType.Zero, Margins = Holding(("alpha1", 0), ("beta1", 0)) },
-            Priors = new Dictionary<string, Prior> { ["omega"] = Prior(PriorFamily.InverseGamma, 30, 0.009) },
-            Draws = 5000,
-        });
+        var answer = data.Posterior(
+            new PosteriorRequest
+            {
+                Model = new() { Mean = MeanType.Zero, Margins = Holding(("alpha1", 0), ("beta1", 0)) },
+                Priors = new Dictionary<string, Prior> { ["omega"] = Prior(PriorFamily.InverseGamma, 30, 0.009) },
+                Draws = 5000,
+            }
+        );
 
         var (shape, scale) = (30 + 100, 0.009 + (data.Columns[0].Sum(r => r * r) / 2));
         var (omega, mean) = (answer.Posterior.Margins[0].Parameters["omega"], scale / (shape - 1));
@@ -66,8 +79,15 @@ public class PosteriorTests
         Assert.Equal(omega.Q025, answer.Steps[0].CovarianceLower[0][0], 0.03 * omega.Q025);
         Assert.True(answer.Posterior.Margins[0].Parameters["beta1"] is { Fixed: true, Mean: 0, Sd: 0, Rhat: null });
 
-        var leftOut = data.Columns[0].Sum(r => MathNet.Numerics.Distributions.StudentT.PDFLn(
-            0, Math.Sqrt((scale - (r * r / 2)) / (shape - 0.5)), (2 * shape) - 1, r));
+        var leftOut = data.Columns[0]
+            .Sum(r =>
+                MathNet.Numerics.Distributions.StudentT.PDFLn(
+                    0,
+                    Math.Sqrt((scale - (r * r / 2)) / (shape - 0.5)),
+                    (2 * shape) - 1,
+                    r
+                )
+            );
         Assert.Equal(-2 * leftOut, answer.Posterior.Criteria.Looic, 0.3);
         Assert.Equal(-2 * leftOut, answer.Posterior.Criteria.Waic, 0.3);
     }
@@ -100,7 +120,15 @@ public class PosteriorTests
     [InlineData(VarianceType.ExtendedGarch)]
     public void Fractions_and_percent_give_the_same_posterior_even_side_by_side(VarianceType variance)
     {
-        var (request, data) = (Quick with { Model = new() { Variance = variance }, Horizon = 3, Paths = 2000 }, Usual(400));
+        var (request, data) = (
+            Quick with
+            {
+                Model = new() { Variance = variance },
+                Horizon = 3,
+                Paths = 2000,
+            },
+            Usual(400)
+        );
         var percent = data.Posterior(request with { Weights = [1, 1] });
         var mixed = Panel([.. data.Columns[0].Zip(data.Columns[1], (a, b) => new[] { a / 100, b })])
             .Posterior(request with { Weights = [100, 1] });
@@ -114,7 +142,11 @@ public class PosteriorTests
         Assert.Equal(percent.Posterior.Parameters["b1"], mixed.Posterior.Parameters["b1"]);
         Assert.Equal(percent.Posterior.Criteria.Looic - (2 * 400 * Math.Log(100)), mixed.Posterior.Criteria.Looic, 1e-8);
         Assert.Equal(percent.Steps[2].CovarianceUpper[0][1] / 100, mixed.Steps[2].CovarianceUpper[0][1], 1e-12);
-        Assert.Equal(percent.Portfolios[0].Steps[2].Bands[1].ExpectedShortfall, mixed.Portfolios[0].Steps[2].Bands[1].ExpectedShortfall, 1e-9);
+        Assert.Equal(
+            percent.Portfolios[0].Steps[2].Bands[1].ExpectedShortfall,
+            mixed.Portfolios[0].Steps[2].Bands[1].ExpectedShortfall,
+            1e-9
+        );
     }
 
     [Fact]
@@ -127,15 +159,20 @@ public class PosteriorTests
         var answer = data.Posterior(Quick with { Horizon = 20, Steps = [1, 20], Paths = 2000, Include = [AnswerPart.Path] });
 
         Assert.Equal([1, 20], answer.Steps.Select(step => step.Step));
-        foreach (var ((step, point), (i, j)) in answer.Steps.Zip(forecast.Steps).SelectMany(
-            pair => new[] { (pair, (0, 0)), (pair, (0, 1)) }))
+        foreach (
+            var ((step, point), (i, j)) in answer
+                .Steps.Zip(forecast.Steps)
+                .SelectMany(pair => new[] { (pair, (0, 0)), (pair, (0, 1)) })
+        )
         {
             Assert.InRange(point.Covariance[i][j], step.CovarianceLower[i][j], step.CovarianceUpper[i][j]);
             Assert.Equal(point.Covariance[i][j], step.Covariance[i][j], 0.1 * point.Covariance[i][j]);
         }
 
-        Assert.True(Correlation.Pearson(
-            fitted.Path().Volatility.Select(row => row[1]), answer.Path!.Volatility.Select(row => row[1])) > 0.99);
+        Assert.True(
+            Correlation.Pearson(fitted.Path().Volatility.Select(row => row[1]), answer.Path!.Volatility.Select(row => row[1]))
+                > 0.99
+        );
     }
 
     [Fact]
@@ -156,7 +193,12 @@ public class PosteriorTests
     {
         using var cancellation = new CancellationTokenSource();
         var shares = new List<double>();
-        var run = new RunOptions { MaxThreads = 1, Cancellation = cancellation.Token, Progress = Note };
+        var run = new RunOptions
+        {
+            MaxThreads = 1,
+            Cancellation = cancellation.Token,
+            Progress = Note,
+        };
 
         Assert.ThrowsAny<OperationCanceledException>(() => Usual(200).Posterior(Quick, run));
 
@@ -178,11 +220,21 @@ public class PosteriorTests
     {
         var wall = new Dictionary<string, Prior> { ["omega"] = Prior(PriorFamily.Uniform, 0, 1e-3) };
         var answer = Usual(200)
-            .Posterior(Quick with { Model = new() { Variance = VarianceType.ExtendedGarch }, Priors = wall, Draws = 30 });
+            .Posterior(
+                Quick with
+                {
+                    Model = new() { Variance = VarianceType.ExtendedGarch },
+                    Priors = wall,
+                    Draws = 30,
+                }
+            );
 
         Assert.Contains("Raise warmup and draws", answer.Warnings.Single(warning => warning.Code == "chainsDisagree").Message);
         Assert.Contains("Raise draws", answer.Warnings.Single(warning => warning.Code == "fewEffectiveDraws").Message);
-        Assert.Contains($"in {answer.Posterior.Divergences} of the 60", answer.Warnings.Single(warning => warning.Code == "divergences").Message);
+        Assert.Contains(
+            $"in {answer.Posterior.Divergences} of the 60",
+            answer.Warnings.Single(warning => warning.Code == "divergences").Message
+        );
     }
 
     [Fact]

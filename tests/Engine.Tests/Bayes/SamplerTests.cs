@@ -9,7 +9,12 @@ namespace DccService.Engine.Tests.Bayes;
 public class SamplerTests
 {
     // Standard deviations 0.01, 1 and 100, with correlations up to 0.99.
-    private static readonly double[][] Covariance = [[1e-4, 0.0099, -0.5], [0.0099, 1, -45], [-0.5, -45, 1e4]];
+    private static readonly double[][] Covariance =
+    [
+        [1e-4, 0.0099, -0.5],
+        [0.0099, 1, -45],
+        [-0.5, -45, 1e4],
+    ];
     private static readonly double[] Centre = [1, -2, 30];
 
     private delegate double LogDensityOf(ReadOnlySpan<double> position, Span<double> gradient);
@@ -37,11 +42,13 @@ public class SamplerTests
     public void A_skewed_target_is_recovered_into_its_tails()
     {
         // x is the logarithm of a Gamma(2) variable, and y given x is normal about x.
-        var target = new Target((p, gradient) =>
-        {
-            (gradient[0], gradient[1]) = (2 - Math.Exp(p[0]) + p[1] - p[0], p[0] - p[1]);
-            return (2 * p[0]) - Math.Exp(p[0]) - (0.5 * Math.Pow(p[1] - p[0], 2));
-        });
+        var target = new Target(
+            (p, gradient) =>
+            {
+                (gradient[0], gradient[1]) = (2 - Math.Exp(p[0]) + p[1] - p[0], p[0] - p[1]);
+                return (2 * p[0]) - Math.Exp(p[0]) - (0.5 * Math.Pow(p[1] - p[0], 2));
+            }
+        );
         var chains = Sample(target, NormalApproximation.Find(target, [0, 0], RunOptions.Default), draws: 25_000);
 
         var x = Pooled(chains, 0);
@@ -59,17 +66,19 @@ public class SamplerTests
     public void A_funnel_is_reported_as_divergent()
     {
         // Neal's: v is normal with sd 3, and each other coordinate has the variance e^v.
-        var target = new Target((p, gradient) =>
-        {
-            var (precision, norm) = (Math.Exp(-p[0]), Matrices.Dot(p[1..], p[1..]));
-            for (var i = 1; i < p.Length; i++)
+        var target = new Target(
+            (p, gradient) =>
             {
-                gradient[i] = -p[i] * precision;
-            }
+                var (precision, norm) = (Math.Exp(-p[0]), Matrices.Dot(p[1..], p[1..]));
+                for (var i = 1; i < p.Length; i++)
+                {
+                    gradient[i] = -p[i] * precision;
+                }
 
-            gradient[0] = (-p[0] / 9) - 1 + (0.5 * norm * precision);
-            return (-p[0] * p[0] / 18) - p[0] - (0.5 * norm * precision);
-        });
+                gradient[0] = (-p[0] / 9) - 1 + (0.5 * norm * precision);
+                return (-p[0] * p[0] / 18) - p[0] - (0.5 * norm * precision);
+            }
+        );
         var chains = Sample(target, new NormalApproximation(new double[3], 0, Metric.Unit(3)), draws: 2000);
 
         Assert.InRange(Transitions(chains).Count(transition => transition.Diverged), 10, 4000);
@@ -78,11 +87,13 @@ public class SamplerTests
     [Fact]
     public void No_draw_lies_where_the_density_is_zero()
     {
-        var target = new Target((p, gradient) =>
-        {
-            gradient[0] = -p[0];
-            return p[0] < -1 ? double.NaN : -0.5 * p[0] * p[0];
-        });
+        var target = new Target(
+            (p, gradient) =>
+            {
+                gradient[0] = -p[0];
+                return p[0] < -1 ? double.NaN : -0.5 * p[0] * p[0];
+            }
+        );
         var x = Pooled(Sample(target, NormalApproximation.Find(target, [1], RunOptions.Default), draws: 10_000), 0);
 
         Assert.True(x.Min() >= -1);
@@ -104,12 +115,19 @@ public class SamplerTests
     [Fact]
     public void The_normal_approximation_of_a_normal_is_exact()
     {
-        double[][] covariance = [[1e-4, 0.009], [0.009, 1]];
+        double[][] covariance =
+        [
+            [1e-4, 0.009],
+            [0.009, 1],
+        ];
         var guess = NormalApproximation.Find(Gaussian([1, -2], covariance), [4, 5], RunOptions.Default);
 
         Assert.Equal([1, -2], guess.Mode, (a, b) => Math.Abs(a - b) < 1e-4);
-        Assert.Equal(covariance.SelectMany(row => row), guess.Metric.Covariance.SelectMany(row => row), (a, b) => Math.Abs(
-            (a / b) - 1) < 1e-4);
+        Assert.Equal(
+            covariance.SelectMany(row => row),
+            guess.Metric.Covariance.SelectMany(row => row),
+            (a, b) => Math.Abs((a / b) - 1) < 1e-4
+        );
     }
 
     [Fact]
@@ -133,8 +151,11 @@ public class SamplerTests
     }
 
     private static Chain[] Sample(ITarget target, NormalApproximation guess, int draws, double acceptance = 0.8) =>
-        [.. Enumerable.Range(0, 4).Select(
-            c => Chain.Run(target, guess, new(1000, draws, acceptance), new RandomSource(7, c), RunOptions.Default))];
+        [
+            .. Enumerable
+                .Range(0, 4)
+                .Select(c => Chain.Run(target, guess, new(1000, draws, acceptance), new RandomSource(7, c), RunOptions.Default)),
+        ];
 
     private static double[] Pooled(Chain[] chains, int coordinate) =>
         [.. chains.SelectMany(chain => chain.Draws).Select(draw => draw[coordinate])];
@@ -144,15 +165,17 @@ public class SamplerTests
     private static Target Gaussian(double[] mean, double[][] covariance)
     {
         var precision = Matrices.Inverse(Matrices.Cholesky(covariance)!);
-        return new((position, gradient) =>
-        {
-            for (var i = 0; i < mean.Length; i++)
+        return new(
+            (position, gradient) =>
             {
-                gradient[i] = Matrices.Dot(precision[i], mean) - Matrices.Dot(precision[i], position);
-            }
+                for (var i = 0; i < mean.Length; i++)
+                {
+                    gradient[i] = Matrices.Dot(precision[i], mean) - Matrices.Dot(precision[i], position);
+                }
 
-            return 0.5 * (Matrices.Dot(gradient, position) - Matrices.Dot(gradient, mean));
-        });
+                return 0.5 * (Matrices.Dot(gradient, position) - Matrices.Dot(gradient, mean));
+            }
+        );
     }
 
     private sealed class Target(LogDensityOf logDensity) : ITarget

@@ -11,24 +11,37 @@ internal static class Simulated
         return Panel([.. rows.Select(row => Array.ConvertAll(row, r => r * units))]);
     }
 
-    public static ReturnPanel Panel(double[][] rows) => ReturnPanel.FromReturns([.. rows[0].Select((_, i) => $"{(char)('A' + i)}")], rows);
+    public static ReturnPanel Panel(double[][] rows) =>
+        ReturnPanel.FromReturns([.. rows[0].Select((_, i) => $"{(char)('A' + i)}")], rows);
 
     public static double[][] Rows(
-        int periods, (double Omega, double Alpha, double Beta)[] margins, double a, double b, RandomSource random)
+        int periods,
+        (double Omega, double Alpha, double Beta)[] margins,
+        double a,
+        double b,
+        RandomSource random
+    )
     {
         var target = Matrices.Symmetric(margins.Length, (i, j) => i == j ? 1 : 0.5);
         var (q, h) = (target, Array.ConvertAll(margins, m => m.Omega / (1 - m.Alpha - m.Beta)));
         var rows = new double[periods][];
         for (var t = 0; t < periods; t++)
         {
-            var shocks = Matrices.Multiply(Matrices.Cholesky(Matrices.Correlation(q))!, Array.ConvertAll(h, _ => random.Normal()));
+            var shocks = Matrices.Multiply(
+                Matrices.Cholesky(Matrices.Correlation(q))!,
+                Array.ConvertAll(h, _ => random.Normal())
+            );
             var row = rows[t] = [.. shocks.Zip(h, (shock, variance) => shock * Math.Sqrt(variance))];
             h = [.. margins.Select((m, i) => m.Omega + (m.Alpha * row[i] * row[i]) + (m.Beta * h[i]))];
-            q = Matrices.Symmetric(h.Length, (i, j) => ((1 - a - b) * target[i][j]) + (a * shocks[i] * shocks[j]) + (b * q[i][j]));
+            q = Matrices.Symmetric(
+                h.Length,
+                (i, j) => ((1 - a - b) * target[i][j]) + (a * shocks[i] * shocks[j]) + (b * q[i][j])
+            );
         }
 
         return rows;
     }
 
-    public static Prior Prior(PriorFamily family, params double[] parameters) => new() { Family = family, Parameters = parameters };
+    public static Prior Prior(PriorFamily family, params double[] parameters) =>
+        new() { Family = family, Parameters = parameters };
 }

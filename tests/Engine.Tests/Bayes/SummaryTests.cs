@@ -12,13 +12,26 @@ public class SummaryTests
     [InlineData(0.8, 0, 1.01245189432, 427.88482494694, 877.48988315950)]
     [InlineData(-0.5, 0, 0.999723404812, 13271.552787552218, 3915.799984754045)]
     [InlineData(0.3, 0.4, 1.10833881257, 26.36139780194, 333.87891462574)]
-    public void Rhat_and_the_effective_sizes_match_rstan(double autocorrelation, double shift, double rhat, double bulk, double tail)
+    public void Rhat_and_the_effective_sizes_match_rstan(
+        double autocorrelation,
+        double shift,
+        double rhat,
+        double bulk,
+        double tail
+    )
     {
-        var chains = Normals().Chunk(1000).Select((shocks, c) =>
-        {
-            var level = 0.0;
-            return Array.ConvertAll(shocks, shock => Math.Exp((level = (autocorrelation * level) + shock) + (shift * (c + 1))));
-        });
+        var chains = Normals()
+            .Chunk(1000)
+            .Select(
+                (shocks, c) =>
+                {
+                    var level = 0.0;
+                    return Array.ConvertAll(
+                        shocks,
+                        shock => Math.Exp((level = (autocorrelation * level) + shock) + (shift * (c + 1)))
+                    );
+                }
+            );
 
         var convergence = Convergence.Of([.. chains]);
 
@@ -30,7 +43,8 @@ public class SummaryTests
     [Fact]
     public void Chains_that_differ_only_in_spread_have_a_high_rhat() =>
         Assert.True(
-            Convergence.Of([.. Normals().Chunk(1000).Select((chain, c) => Array.ConvertAll(chain, z => z * (c + 1)))]).Rhat > 1.05);
+            Convergence.Of([.. Normals().Chunk(1000).Select((chain, c) => Array.ConvertAll(chain, z => z * (c + 1)))]).Rhat > 1.05
+        );
 
     [Fact]
     public void Draws_that_never_vary_have_no_diagnostics() =>

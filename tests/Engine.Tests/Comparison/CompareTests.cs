@@ -26,8 +26,14 @@ public class CompareTests
     public void Sharing_margins_changes_no_fit()
     {
         var models = Indices.Compare(new CompareRequest()).Models;
-        Assert.All(models, model => Assert.Equal(
-            JsonSerializer.Serialize(FittedModel.Estimate(Indices, model.Fit!.Model).Fit), JsonSerializer.Serialize(model.Fit)));
+        Assert.All(
+            models,
+            model =>
+                Assert.Equal(
+                    JsonSerializer.Serialize(FittedModel.Estimate(Indices, model.Fit!.Model).Fit),
+                    JsonSerializer.Serialize(model.Fit)
+                )
+        );
     }
 
     [Fact]
@@ -37,30 +43,45 @@ public class CompareTests
         var answer = Indices.Compare(new CompareRequest { Models = asked, MaxOrder = 2 });
         Assert.Equal(
             [null, (1, 1), (2, 1), (1, 2), (2, 2)],
-            answer.Models.Select(
-                model => model.Fit!.Model.VarianceOrder is { } order ? (order.Arch, order.Garch) : default((int, int)?)));
+            answer.Models.Select(model =>
+                model.Fit!.Model.VarianceOrder is { } order ? (order.Arch, order.Garch) : default((int, int)?)
+            )
+        );
         Assert.Equal(
             [(1, 2), (1, 3), (1, 4), (2, 4), (3, 4)],
-            answer.LikelihoodRatios.Where(test => test.Restricted > 0).Select(test => (test.Restricted, test.Unrestricted)));
+            answer.LikelihoodRatios.Where(test => test.Restricted > 0).Select(test => (test.Restricted, test.Unrestricted))
+        );
     }
 
     [Fact]
     public void One_failure_leaves_the_others_standing()
     {
         Model faulty = new() { Type = ModelType.Ogarch, Factors = 9 };
-        var answer = Indices.Compare(new CompareRequest { Models = [faulty, Sample, new()], Backtest = new() { RefitEvery = 0 } });
+        var answer = Indices.Compare(
+            new CompareRequest
+            {
+                Models = [faulty, Sample, new()],
+                Backtest = new() { RefitEvery = 0 },
+            }
+        );
         Assert.Equal([null, 2, 1], answer.Models.Select(model => model.Rank));
         Assert.Contains("factors", answer.Models[0].Error);
         Assert.Equal("modelFailed", Assert.Single(answer.Warnings).Code);
         Assert.Equal((1, 2), answer.DieboldMariano!.Select(test => (test.First, test.Second)).Single());
         Assert.Contains(
-            "No model", Assert.Throws<DccException>(() => Indices.Compare(new CompareRequest { Models = [faulty] })).Message);
+            "No model",
+            Assert.Throws<DccException>(() => Indices.Compare(new CompareRequest { Models = [faulty] })).Message
+        );
     }
 
     [Fact]
     public void Out_of_sample_a_constant_covariance_loses_and_the_scores_are_the_backtest_s()
     {
-        var request = new CompareRequest { Models = [new(), Sample, new()], Backtest = new() { Window = 300, RefitEvery = 50 } };
+        var request = new CompareRequest
+        {
+            Models = [new(), Sample, new()],
+            Backtest = new() { Window = 300, RefitEvery = 50 },
+        };
         var answer = Indices.Compare(request);
         var alone = Indices.Backtest(new BacktestRequest { Window = 300, RefitEvery = 50 }).Scores;
         Assert.Equal(alone.Qlike!.Value, answer.Models[0].Scores!.Qlike!.Value, 1e-6);
@@ -85,7 +106,8 @@ public class CompareTests
         var answer = SamplePanel.Last(700, assets: 1).Compare(new CompareRequest { Include = [AnswerPart.Path] });
         Assert.Equal(
             [(1, 2, 1), (1, 3, 2), (2, 3, 1)],
-            answer.LikelihoodRatios.Select(t => (t.Restricted, t.Unrestricted, t.DegreesOfFreedom)));
+            answer.LikelihoodRatios.Select(t => (t.Restricted, t.Unrestricted, t.DegreesOfFreedom))
+        );
         Assert.All(answer.Models, model => Assert.Null(model.CorrelationPath));
     }
 
@@ -94,11 +116,15 @@ public class CompareTests
     {
         (CompareRequest Request, string Field)[] cases =
         [
-            (new() { Models = [] }, "models"), (new() { Models = [null!] }, "models"), (new() { MaxOrder = 6 }, "maxOrder"),
+            (new() { Models = [] }, "models"),
+            (new() { Models = [null!] }, "models"),
+            (new() { MaxOrder = 6 }, "maxOrder"),
             (new() { Backtest = new() { Window = 700 } }, "backtest.window"),
             (new() { Backtest = new() { RefitEvery = -1 } }, "backtest.refitEvery"),
         ];
         Assert.All(
-            cases, fault => Assert.Equal(fault.Field, Assert.Throws<DccException>(() => Indices.Compare(fault.Request)).Field));
+            cases,
+            fault => Assert.Equal(fault.Field, Assert.Throws<DccException>(() => Indices.Compare(fault.Request)).Field)
+        );
     }
 }

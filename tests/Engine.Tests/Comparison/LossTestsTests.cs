@@ -23,16 +23,27 @@ public class LossTestsTests
     }
 
     [Fact]
-    public void The_confidence_set_keeps_all_of_equally_good_models_at_its_nominal_rate() => AssertNominalSize(Samples(
-        200, random =>
-            (double?)ModelConfidenceSet.PValues([Losses(random, 300), Losses(random, 300), Losses(random, 300)], 1, Run).Min()));
+    public void The_confidence_set_keeps_all_of_equally_good_models_at_its_nominal_rate() =>
+        AssertNominalSize(
+            Samples(
+                200,
+                random =>
+                    (double?)
+                        ModelConfidenceSet.PValues([Losses(random, 300), Losses(random, 300), Losses(random, 300)], 1, Run).Min()
+            )
+        );
 
     [Fact]
     public void The_confidence_set_drops_the_worse_models_in_order()
     {
         var random = new RandomSource(2);
         double[][] losses =
-            [Losses(random, 1000, excess: 1), Losses(random, 1000), Losses(random, 1000, excess: 0.3), Losses(random, 1000)];
+        [
+            Losses(random, 1000, excess: 1),
+            Losses(random, 1000),
+            Losses(random, 1000, excess: 0.3),
+            Losses(random, 1000),
+        ];
         var pValues = ModelConfidenceSet.PValues(losses, 1, Run);
         Assert.InRange(pValues[2], pValues[0], 0.01);
         Assert.InRange(Math.Min(pValues[1], pValues[3]), 0.1, 1);
@@ -46,7 +57,10 @@ public class LossTestsTests
         var loss = Losses(random, 500);
         var twin = Array.ConvertAll(loss, value => value + 1e-7 + (1e-8 * random.Normal()));
         Assert.Contains("same forecasts", LossTests.DieboldMariano(loss, twin).Reason);
-        Assert.Equal([1, 1], ModelConfidenceSet.PValues([twin, Losses(random, 500, excess: 1), loss], 1, Run).Where(p => p > 0.01));
+        Assert.Equal(
+            [1, 1],
+            ModelConfidenceSet.PValues([twin, Losses(random, 500, excess: 1), loss], 1, Run).Where(p => p > 0.01)
+        );
     }
 
     private static double[] Losses(RandomSource random, int periods, double excess = 0) =>

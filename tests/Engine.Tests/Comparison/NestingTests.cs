@@ -10,8 +10,10 @@ public class NestingTests
 {
     private static readonly ReturnPanel Pair = SamplePanel.Last(300, assets: 2);
     private static readonly ConcurrentDictionary<string, Fit> Fits = new();
-    private static readonly JsonSerializerOptions Json =
-        new(JsonSerializerDefaults.Web) { Converters = { new JsonStringEnumConverter() } };
+    private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web)
+    {
+        Converters = { new JsonStringEnumConverter() },
+    };
 
     [Theory]
     [InlineData("'mean':'zero'", "", 2, false)]
@@ -74,7 +76,10 @@ public class NestingTests
     [InlineData("'variance':'qgarch'", "'variance':'aparch'")]
     [InlineData("'variance':'gjr'", "'variance':'extendedGarch'")]
     [InlineData("'variance':'gjr'", "'variance':'aparch','margins':{'DAX':{'fixed':{'delta':1}}}")]
-    [InlineData("'variance':'gjr','margins':{'DAX':{'fixed':{'gamma1':0.1}}}", "'variance':'aparch','margins':{'DAX':{'fixed':{'gamma1':0.1}}}")]
+    [InlineData(
+        "'variance':'gjr','margins':{'DAX':{'fixed':{'gamma1':0.1}}}",
+        "'variance':'aparch','margins':{'DAX':{'fixed':{'gamma1':0.1}}}"
+    )]
     [InlineData("'varianceOrder':{'arch':2,'garch':1}", "'varianceOrder':{'arch':1,'garch':3}")]
     [InlineData("'mean':'arma'", "'mean':'var','meanOrder':{'ar':2}")]
     [InlineData("'mean':'var','meanMask':[[true,true],[false,false]]", "'mean':'arma'")]
@@ -88,7 +93,9 @@ public class NestingTests
     [Fact]
     public void Only_joint_fits_give_an_exact_test()
     {
-        var exact = Assert.Single(LikelihoodRatios.Of([Fit("'estimation':'joint'"), Fit("'estimation':'joint','variance':'gjr'")]));
+        var exact = Assert.Single(
+            LikelihoodRatios.Of([Fit("'estimation':'joint'"), Fit("'estimation':'joint','variance':'gjr'")])
+        );
         Assert.Equal((false, null, true), (exact.Approximate, exact.Note, exact.Statistic > 0));
         Assert.True(Assert.Single(LikelihoodRatios.Of([Fit("'estimation':'joint'"), Fit("'variance':'gjr'")])).Approximate);
     }
@@ -97,10 +104,14 @@ public class NestingTests
     public void A_negative_ratio_has_a_p_value_of_one()
     {
         var test = Assert.Single(
-            LikelihoodRatios.Of([Fit("") with { LogLikelihood = 5 }, Fit("'variance':'gjr'") with { LogLikelihood = 4 }]));
+            LikelihoodRatios.Of([Fit("") with { LogLikelihood = 5 }, Fit("'variance':'gjr'") with { LogLikelihood = 4 }])
+        );
         Assert.Equal((-2, 1), (test.Statistic, test.PValue));
     }
 
-    private static Fit Fit(string fields) => Fits.GetOrAdd(
-        fields, _ => FittedModel.Estimate(Pair, JsonSerializer.Deserialize<Model>($"{{{fields.Replace('\'', '"')}}}", Json)).Fit);
+    private static Fit Fit(string fields) =>
+        Fits.GetOrAdd(
+            fields,
+            _ => FittedModel.Estimate(Pair, JsonSerializer.Deserialize<Model>($"{{{fields.Replace('\'', '"')}}}", Json)).Fit
+        );
 }

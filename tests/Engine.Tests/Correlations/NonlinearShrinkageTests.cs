@@ -13,16 +13,29 @@ public class NonlinearShrinkageTests
     public void It_is_closer_to_a_known_covariance_than_the_sample_is(int assets, int periods, bool demeaned)
     {
         // Ledoit and Wolf's spectrum: a fifth of the eigenvalues are 1, two fifths 3 and two fifths 10.
-        var truth = Matrices.Symmetric(assets, (i, j) => i != j ? 0 : i < assets / 5 ? 1 : i < 3 * assets / 5 ? 3 : 10);
+        var truth = Matrices.Symmetric(
+            assets,
+            (i, j) =>
+                i != j ? 0
+                : i < assets / 5 ? 1
+                : i < 3 * assets / 5 ? 3
+                : 10
+        );
         var random = new RandomSource(1);
         var series = Matrices.Create(assets, periods, (i, _) => Math.Sqrt(truth[i][i]) * random.Normal());
-        var sample = Matrices.SecondMoment(demeaned ? [.. series.Select(row => row.Select(x => x - row.Average()).ToArray())] : series);
+        var sample = Matrices.SecondMoment(
+            demeaned ? [.. series.Select(row => row.Select(x => x - row.Average()).ToArray())] : series
+        );
 
         // No estimator with the sample's eigenvectors beats the one that knows the true variance along each.
         var vectors = Matrices.Eigen(sample).Vectors;
         var variances = Array.ConvertAll(vectors, vector => Matrices.Dot(vector, Matrices.Multiply(truth, vector)));
-        var oracle = Matrices.Symmetric(assets, (i, j) => vectors.Select((vector, k) => variances[k] * vector[i] * vector[j]).Sum());
-        double Loss(double[][] estimate) => estimate.SelectMany((row, i) => row.Select((x, j) => Math.Pow(x - truth[i][j], 2))).Sum();
+        var oracle = Matrices.Symmetric(
+            assets,
+            (i, j) => vectors.Select((vector, k) => variances[k] * vector[i] * vector[j]).Sum()
+        );
+        double Loss(double[][] estimate) =>
+            estimate.SelectMany((row, i) => row.Select((x, j) => Math.Pow(x - truth[i][j], 2))).Sum();
 
         var shrunk = NonlinearShrinkage.Apply(sample, periods);
         Assert.NotNull(Matrices.Cholesky(shrunk));
@@ -40,7 +53,10 @@ public class NonlinearShrinkageTests
             var random = new RandomSource(seed);
             var sample = Matrices.SecondMoment(Matrices.Create(assets, 100, (_, _) => random.Normal()));
             var values = Matrices.Eigen(sample).Values;
-            Assert.All(NonlinearShrinkage.Eigenvalues(values, 100), value => Assert.InRange(value, Math.Max(values[^1], 1e-6), values[0] * 100));
+            Assert.All(
+                NonlinearShrinkage.Eigenvalues(values, 100),
+                value => Assert.InRange(value, Math.Max(values[^1], 1e-6), values[0] * 100)
+            );
         }
     }
 

@@ -23,7 +23,8 @@ public class JointTests
         var rows = Matrix<double>.Build.DenseOfRows(
             from pair in new[] { (0, 1), (0, 2), (1, 2) }
             from t in Enumerable.Range(Lags, 120 - Lags)
-            select Enumerable.Range(0, Lags + 1).Select(lag => u[pair.Item1, t - lag] * u[pair.Item2, t - lag]).Append(1));
+            select Enumerable.Range(0, Lags + 1).Select(lag => u[pair.Item1, t - lag] * u[pair.Item2, t - lag]).Append(1)
+        );
         var (y, x) = (rows.Column(0), rows.RemoveColumn(0));
         var fitted = x * x.QR().Solve(y);
         var expected = fitted.DotProduct(fitted) / ((y - fitted).DotProduct(y - fitted) / (x.RowCount - x.ColumnCount));
@@ -39,8 +40,9 @@ public class JointTests
         var series = Correlated(new RandomSource(2), 3, 80, _ => 0.5);
         var x = Matrix<double>.Build.DenseOfRowArrays(series.Select(values => Series.Demeaned(values)));
         Matrix<double> C(int lag) => x.SubMatrix(0, 3, lag, 80 - lag) * x.SubMatrix(0, 3, 0, 80 - lag).Transpose() / 80;
-        var expected =
-            Enumerable.Range(1, 4).Sum(l => 6400 * (C(l).Transpose() * C(0).Inverse() * C(l) * C(0).Inverse()).Trace() / (80 - l));
+        var expected = Enumerable
+            .Range(1, 4)
+            .Sum(l => 6400 * (C(l).Transpose() * C(0).Inverse() * C(l) * C(0).Inverse()).Trace() / (80 - l));
 
         var test = PortmanteauTest.Of(series, 4, Run).Plain;
         Assert.Equal(expected, test.Statistic!.Value, 1e-9);
@@ -65,8 +67,10 @@ public class JointTests
     {
         // R̄ is estimated, which all but zeroes the constant: the statistic is nearer χ²(10), and passes χ²(11)'s 90% point 7%
         // of the time.
-        var pValues =
-            Samples(samples, random => ConstantCorrelationTest.Of(Correlated(random, assets, periods, _ => 0.4), 10, Run).PValue);
+        var pValues = Samples(
+            samples,
+            random => ConstantCorrelationTest.Of(Correlated(random, assets, periods, _ => 0.4), 10, Run).PValue
+        );
         AssertNominalSize(pValues, 0.07);
     }
 
@@ -82,18 +86,27 @@ public class JointTests
     [Fact]
     public void On_the_squares_of_heavy_tailed_shocks_only_the_robust_portmanteau_test_keeps_its_size()
     {
-        var samples = Samples(250, random =>
-        {
-            var precision = Array.ConvertAll(new double[600], _ => random.Gamma(2.5));
-            return PortmanteauTest.Of(Matrices.Create(8, 600, (_, t) => Math.Pow(random.Normal(), 2) / precision[t]), 10, Run);
-        });
+        var samples = Samples(
+            250,
+            random =>
+            {
+                var precision = Array.ConvertAll(new double[600], _ => random.Gamma(2.5));
+                return PortmanteauTest.Of(
+                    Matrices.Create(8, 600, (_, t) => Math.Pow(random.Normal(), 2) / precision[t]),
+                    10,
+                    Run
+                );
+            }
+        );
         AssertNominalSize(samples.Select(tests => tests.Robust.PValue));
         Assert.True(samples.Count(tests => tests.Plain.PValue < Level) > 2 * Level * samples.Length);
     }
 
     [Fact]
     public void The_Baringhaus_Franz_test_has_its_nominal_size() =>
-        AssertNominalSize(Samples(300, random => BaringhausFranzTest.Of(random.Normals(40, 2), new Normal(2), random, Run).PValue));
+        AssertNominalSize(
+            Samples(300, random => BaringhausFranzTest.Of(random.Normals(40, 2), new Normal(2), random, Run).PValue)
+        );
 
     [Fact]
     public void Each_test_rejects_what_it_looks_for()
@@ -109,7 +122,8 @@ public class JointTests
 
         var leader = random.Normals(501);
         AssertRejects(
-            PortmanteauTest.Of([leader[1..], [.. leader[..^1].Select(last => (0.4 * last) + random.Normal())]], 5, Run).Plain);
+            PortmanteauTest.Of([leader[1..], [.. leader[..^1].Select(last => (0.4 * last) + random.Normal())]], 5, Run).Plain
+        );
 
         var heavy = Matrices.Create(500, 2, (_, _) => random.Normal() * random.Normal());
         AssertRejects(BaringhausFranzTest.Of(heavy, new Normal(2), random, Run));
@@ -118,8 +132,12 @@ public class JointTests
     [Fact]
     public void Many_pairs_are_summarised_by_the_worst()
     {
-        var summary =
-            CrossProductTests.Of(new RandomSource(5).Normals(40, 600), [.. Enumerable.Range(0, 40).Select(i => $"{i}")], 5, Run);
+        var summary = CrossProductTests.Of(
+            new RandomSource(5).Normals(40, 600),
+            [.. Enumerable.Range(0, 40).Select(i => $"{i}")],
+            5,
+            Run
+        );
         Assert.Equal((780, 45), (summary.Tested, summary.Pairs.Count));
         Assert.InRange(summary.Rejected, 20, 60);
         Assert.Equal(summary.Pairs.OrderBy(pair => pair.PValue), summary.Pairs);
@@ -142,6 +160,9 @@ public class JointTests
     {
         var common = random.Normals(periods);
         return Matrices.Create(
-            assets, periods, (_, t) => (Math.Sqrt(correlation(t)) * common[t]) + (Math.Sqrt(1 - correlation(t)) * random.Normal()));
+            assets,
+            periods,
+            (_, t) => (Math.Sqrt(correlation(t)) * common[t]) + (Math.Sqrt(1 - correlation(t)) * random.Normal())
+        );
     }
 }

@@ -14,7 +14,14 @@ public class SeriesSummaryTests
         var summary = Summary([.. Enumerable.Range(1, 200).Select(t => Math.Sin(t * t) * (1 + (t % 7 / 4.0)))], 3);
         double[] expected = [9.449020, -6.237823, 8.793860, 1.906919, 8.654771, 3.126481];
         TestResult[] tests =
-            [summary.JarqueBera, summary.Adf, summary.ArchLm, summary.LjungBox, summary.LjungBoxSquared, summary.SignBias];
+        [
+            summary.JarqueBera,
+            summary.Adf,
+            summary.ArchLm,
+            summary.LjungBox,
+            summary.LjungBoxSquared,
+            summary.SignBias,
+        ];
         Assert.Equal(expected, tests.Select(test => Math.Round(test.Statistic!.Value, 6)));
     }
 
@@ -63,7 +70,8 @@ public class SeriesSummaryTests
         Assert.Equal((series.Max() - summary.Mean) / summary.StandardDeviation, summary.Qq.Sample[^1], 1e-12);
         Assert.All(
             summary.Qq.Theoretical.Zip(summary.Qq.Sample).Skip(20).SkipLast(20),
-            point => Assert.Equal(point.First, point.Second, 0.08));
+            point => Assert.Equal(point.First, point.Second, 0.08)
+        );
     }
 
     [Fact]
@@ -71,11 +79,16 @@ public class SeriesSummaryTests
     {
         double[][] series =
         [
-            [1, 2, 4], [.. Enumerable.Range(0, 100).Select(t => t % 2 * 0.1)], [.. Enumerable.Range(0, 100).Select(t => t * 0.1)],
-            [.. Enumerable.Range(0, 100).Select(t => t == 99 ? 1.0 : 0)], [1, double.NaN, 3, 2, double.NaN, 5, 0, 7],
+            [1, 2, 4],
+            [.. Enumerable.Range(0, 100).Select(t => t % 2 * 0.1)],
+            [.. Enumerable.Range(0, 100).Select(t => t * 0.1)],
+            [.. Enumerable.Range(0, 100).Select(t => t == 99 ? 1.0 : 0)],
+            [1, double.NaN, 3, 2, double.NaN, 5, 0, 7],
         ];
         Assert.All(
-            series.Select(values => Summary(values)).SelectMany(all => NullOfNoise(all).Append(all.Adf)), AssertFiniteOrExplained);
+            series.Select(values => Summary(values)).SelectMany(all => NullOfNoise(all).Append(all.Adf)),
+            AssertFiniteOrExplained
+        );
     }
 
     private static TestResult[] NullOfNoise(SeriesDiagnostics all) =>

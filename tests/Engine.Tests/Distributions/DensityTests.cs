@@ -7,23 +7,41 @@ namespace DccService.Engine.Tests.Distributions;
 
 public class DensityTests
 {
-    /// <summary>The corners of each family and its usual shapes. For the skew t the second number is the slant's length.</summary>
-    public static TheoryData<Type, double[]> Shapes => new()
-    {
-        { Type.Normal, [] },
-        { Type.StudentT, [2.01] }, { Type.StudentT, [7] }, { Type.StudentT, [100] },
-        { Type.SkewT, [2.01, 3] }, { Type.SkewT, [7, 0] }, { Type.SkewT, [7, -0.9] },
-        { Type.SkewT, [100, 2] }, { Type.SkewT, [100, -50] }, { Type.SkewT, [3, 50] },
-        { Type.Slash, [1.01] }, { Type.Slash, [2.3] }, { Type.Slash, [100] },
-        { Type.SlashT, [2.01, 1.01] }, { Type.SlashT, [2.01, 100] }, { Type.SlashT, [100, 1.01] },
-        { Type.SlashT, [100, 100] }, { Type.SlashT, [100, 49.2] }, { Type.SlashT, [9.3, 3.1] },
-
-        // ν/2 − ϖ is whole: 3, 1, 0 and −2.
-        { Type.SlashT, [12, 3] }, { Type.SlashT, [12, 5] }, { Type.SlashT, [6, 3] },
-        { Type.SlashT, [6, 5] },
-        { Type.Contaminated, [0.1, 0.3] }, { Type.Contaminated, [1e-4, 1e-4] },
-        { Type.Contaminated, [0.9999, 0.01] }, { Type.Contaminated, [0.5, 0.9999] },
-    };
+    /// <summary>
+    /// The corners of each family and its usual shapes. For the skew t the second number is the slant's length.
+    /// </summary>
+    public static TheoryData<Type, double[]> Shapes =>
+        new()
+        {
+            { Type.Normal, [] },
+            { Type.StudentT, [2.01] },
+            { Type.StudentT, [7] },
+            { Type.StudentT, [100] },
+            { Type.SkewT, [2.01, 3] },
+            { Type.SkewT, [7, 0] },
+            { Type.SkewT, [7, -0.9] },
+            { Type.SkewT, [100, 2] },
+            { Type.SkewT, [100, -50] },
+            { Type.SkewT, [3, 50] },
+            { Type.Slash, [1.01] },
+            { Type.Slash, [2.3] },
+            { Type.Slash, [100] },
+            { Type.SlashT, [2.01, 1.01] },
+            { Type.SlashT, [2.01, 100] },
+            { Type.SlashT, [100, 1.01] },
+            { Type.SlashT, [100, 100] },
+            { Type.SlashT, [100, 49.2] },
+            { Type.SlashT, [9.3, 3.1] },
+            // ν/2 − ϖ is whole: 3, 1, 0 and −2.
+            { Type.SlashT, [12, 3] },
+            { Type.SlashT, [12, 5] },
+            { Type.SlashT, [6, 3] },
+            { Type.SlashT, [6, 5] },
+            { Type.Contaminated, [0.1, 0.3] },
+            { Type.Contaminated, [1e-4, 1e-4] },
+            { Type.Contaminated, [0.9999, 0.01] },
+            { Type.Contaminated, [0.5, 0.9999] },
+        };
 
     [Theory]
     [MemberData(nameof(Shapes))]
@@ -36,7 +54,10 @@ public class DensityTests
             var distribution = DistributionFamily.Of(type, dimension).At(shape);
             foreach (var scales in new double[][] { [0, 1e-6, 0.05, 0.3, 0.7, 1, 1.2, 1.6], [2, 3, 1, 5, 9, 30, 1e3, 1e8] })
             {
-                var points = Array.ConvertAll(scales, scale => Enumerable.Range(0, dimension).Select(_ => scale * random.Normal()).ToArray());
+                var points = Array.ConvertAll(
+                    scales,
+                    scale => Enumerable.Range(0, dimension).Select(_ => scale * random.Normal()).ToArray()
+                );
                 var slant = distribution.Slant.ToArray();
                 var norms = Vector512.Create(Array.ConvertAll(points, z => Matrices.Dot(z, z)));
                 var projections = Vector512.Create(Array.ConvertAll(points, z => slant.Length == 0 ? 0 : Matrices.Dot(slant, z)));
@@ -63,7 +84,8 @@ public class DensityTests
             foreach (var scale in new[] { 1e-3, 1, 20, 1e9 })
             {
                 var norms = Vector512.Create(0.1, 0.5, 0.9, 1, 1.3, 2, 4, 9) * (scale * dimension);
-                var projections = Vector512.Create(0.9, -0.9, 0.1, 0, -0.3, 0.5, -0.7, 0.8) * Vector512.Sqrt(norms / dimension) * length;
+                var projections =
+                    Vector512.Create(0.9, -0.9, 0.1, 0, -0.3, 0.5, -0.7, 0.8) * Vector512.Sqrt(norms / dimension) * length;
                 var byShape = new Lanes[shape.Length];
                 var log = distribution.LogDensity(norms, projections, out var byNorm, out var byProjection, byShape);
                 AssertSlope(byNorm, norms, log, h => distribution.LogDensity(norms + (norms * h), projections));
@@ -71,11 +93,19 @@ public class DensityTests
                 AssertSlope(byProjection, unit, log, h => distribution.LogDensity(norms, projections + (unit * h)));
                 foreach (var k in Enumerable.Range(0, Math.Min(shape.Length, 4)))
                 {
-                    var room = type == Type.Contaminated
-                        ? Math.Min(shape[k], 1 - shape[k])
-                        : Math.Min(shape[k] - Math.Floor(family.Parameters[k].Lower), 1);
-                    AssertSlope(byShape[k], Vector512.Create(room), log, h =>
-                        family.At([.. shape.Select((value, i) => i == k ? value + (room * h) : value)]).LogDensity(norms, projections));
+                    var room =
+                        type == Type.Contaminated
+                            ? Math.Min(shape[k], 1 - shape[k])
+                            : Math.Min(shape[k] - Math.Floor(family.Parameters[k].Lower), 1);
+                    AssertSlope(
+                        byShape[k],
+                        Vector512.Create(room),
+                        log,
+                        h =>
+                            family
+                                .At([.. shape.Select((value, i) => i == k ? value + (room * h) : value)])
+                                .LogDensity(norms, projections)
+                    );
                 }
             }
         }
@@ -106,7 +136,8 @@ public class DensityTests
             var (log, next) = (new BetaIntegral(a, b).Log(x), new BetaIntegral(a + 1, b).Log(x).Value);
             for (var lane = 0; lane < 8; lane++)
             {
-                var (slope, tolerance) = ((a + b) * Math.Exp(next[lane] - log.Value[lane]), 1e-14 * (30 + Math.Abs(next[lane])) * a);
+                var slope = (a + b) * Math.Exp(next[lane] - log.Value[lane]);
+                var tolerance = 1e-14 * (30 + Math.Abs(next[lane])) * a;
                 Assert.Equal(a, Math.Exp((-(a + b) * Math.Log(1 + x[lane])) - log.Value[lane]) + (slope * x[lane]), tolerance);
                 Assert.Equal(-slope * x[lane], log.ByX[lane] * x[lane], tolerance);
             }

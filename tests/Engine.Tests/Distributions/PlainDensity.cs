@@ -21,7 +21,8 @@ internal static class PlainDensity
 
         double Normal(double precision) => (n / 2.0 * Math.Log(precision / (2 * Math.PI))) - (precision * norm / 2);
 
-        double Student(double precision) => LogT(norm * precision * shape[0] / (shape[0] - 2), shape[0], n)
+        double Student(double precision) =>
+            LogT(norm * precision * shape[0] / (shape[0] - 2), shape[0], n)
             + (n / 2.0 * Math.Log(precision * shape[0] / (shape[0] - 2)));
 
         double Contaminated(double nu, double varpi, double variance) =>
@@ -31,12 +32,21 @@ internal static class PlainDensity
         double Slashed(Func<double, double> numerator, double index)
         {
             var step = Math.Min(0.2, 0.5 / Math.Sqrt(index + (n / 2.0)));
-            return LogSum([.. Enumerable.Range(0, (int)(130 / step)).Select(i =>
-            {
-                var s = (i * step) - 55;
-                var logU = -Log1p(Math.Exp(s));
-                return Math.Log(index * step) + ((index + 1) * logU) + s + numerator(Math.Exp(logU) * index / (index - 1));
-            })]);
+            return LogSum(
+                [
+                    .. Enumerable
+                        .Range(0, (int)(130 / step))
+                        .Select(i =>
+                        {
+                            var s = (i * step) - 55;
+                            var logU = -Log1p(Math.Exp(s));
+                            return Math.Log(index * step)
+                                + ((index + 1) * logU)
+                                + s
+                                + numerator(Math.Exp(logU) * index / (index - 1));
+                        }),
+                ]
+            );
         }
     }
 
@@ -56,13 +66,16 @@ internal static class PlainDensity
     }
 
     /// <summary>∫ f from one point over a length that may be infinite or negative, as an area.</summary>
-    public static double Integral(Func<double, double> f, double from, double length) => Enumerable.Range(-700, 2500).Sum(i =>
-    {
-        var t = Math.Exp(i * 0.05);
-        return double.IsInfinity(length)
-            ? 0.05 * t * f(from + (Math.Sign(length) * t))
-            : 0.05 * Math.Abs(length) * t / (1 + t) / (1 + t) * f(from + (length * t / (1 + t)));
-    });
+    public static double Integral(Func<double, double> f, double from, double length) =>
+        Enumerable
+            .Range(-700, 2500)
+            .Sum(i =>
+            {
+                var t = Math.Exp(i * 0.05);
+                return double.IsInfinity(length)
+                    ? 0.05 * t * f(from + (Math.Sign(length) * t))
+                    : 0.05 * Math.Abs(length) * t / (1 + t) / (1 + t) * f(from + (length * t / (1 + t)));
+            });
 
     private static double SkewT(double nu, double[] slant, double[] z)
     {
@@ -72,7 +85,10 @@ internal static class PlainDensity
         var w = Vector<double>.Build.Dense(slant) * y * Math.Sqrt(m / (q + nu));
         var peak = LogT(w * w, m, 1);
         var logTail = peak + Math.Log(Integral(x => Math.Exp(LogT(x * x, m, 1) - peak), Math.Abs(w), double.PositiveInfinity));
-        return Math.Log(2) + LogT(q, nu, z.Length) - (omega.Cholesky().DeterminantLn / 2) + (w < 0 ? logTail : Log1p(-Math.Exp(logTail)));
+        return Math.Log(2)
+            + LogT(q, nu, z.Length)
+            - (omega.Cholesky().DeterminantLn / 2)
+            + (w < 0 ? logTail : Log1p(-Math.Exp(logTail)));
     }
 
     /// <summary>Γ(x − ½)/Γ(x), from small arguments, where the library has all its digits.</summary>

@@ -9,15 +9,16 @@ public class TailTests
     private static readonly double[] Direction = [0.6, -0.64, 0.48];
 
     /// <summary>Shapes with a finite kurtosis, so that sample moments settle.</summary>
-    public static TheoryData<DistributionType, double[]> Moderate => new()
-    {
-        { DistributionType.Normal, [] },
-        { DistributionType.StudentT, [6] },
-        { DistributionType.SkewT, [7, -3, 0.5, 1] },
-        { DistributionType.Slash, [3] },
-        { DistributionType.SlashT, [9, 4] },
-        { DistributionType.Contaminated, [0.1, 0.2] },
-    };
+    public static TheoryData<DistributionType, double[]> Moderate =>
+        new()
+        {
+            { DistributionType.Normal, [] },
+            { DistributionType.StudentT, [6] },
+            { DistributionType.SkewT, [7, -3, 0.5, 1] },
+            { DistributionType.Slash, [3] },
+            { DistributionType.SlashT, [9, 4] },
+            { DistributionType.Contaminated, [0.1, 0.2] },
+        };
 
     [Theory]
     [MemberData(nameof(DensityTests.Shapes), MemberType = typeof(DensityTests))]
@@ -25,14 +26,26 @@ public class TailTests
     {
         var distribution = DistributionFamily.Of(type, 1).At(shape);
         var edge = Edge(type, shape);
-        Assert.Equal(1, Integral(distribution, _ => 1, edge, -Infinity, edge) + Integral(distribution, _ => 1, edge, Infinity, edge), 1e-11);
+        Assert.Equal(
+            1,
+            Integral(distribution, _ => 1, edge, -Infinity, edge) + Integral(distribution, _ => 1, edge, Infinity, edge),
+            1e-11
+        );
         foreach (var confidence in new[] { 0.501, 0.95, 0.99, 1 - 1e-9 })
         {
             var (tails, p) = (distribution.Project([1]).Tails(confidence), 1 - confidence);
             Assert.Equal(p, Integral(distribution, _ => 1, tails.Lower, -Infinity, edge), 1e-8 * p);
             Assert.Equal(p, Integral(distribution, _ => 1, tails.Upper, Infinity, edge), 1e-8 * p);
-            Assert.Equal(tails.LowerMean, Integral(distribution, x => x, tails.Lower, -Infinity, edge) / p, -1e-7 * tails.LowerMean);
-            Assert.Equal(tails.UpperMean, Integral(distribution, x => x, tails.Upper, Infinity, edge) / p, 1e-7 * tails.UpperMean);
+            Assert.Equal(
+                tails.LowerMean,
+                Integral(distribution, x => x, tails.Lower, -Infinity, edge) / p,
+                -1e-7 * tails.LowerMean
+            );
+            Assert.Equal(
+                tails.UpperMean,
+                Integral(distribution, x => x, tails.Upper, Infinity, edge) / p,
+                1e-7 * tails.UpperMean
+            );
             Assert.Equal(confidence, distribution.Project([1]).Cdf(tails.Upper), 1e-10);
         }
     }
@@ -50,8 +63,16 @@ public class TailTests
         foreach (var power in new[] { 0, 0.3, 1, 1.37, 2, 4 })
         {
             var (below, above) = distribution.PartialMoments(power);
-            Assert.Equal(Integral(distribution, x => Math.Pow(Math.Abs(x), power), 0, -Infinity, Edge(type, shape)), below, 1e-9 * below);
-            Assert.Equal(Integral(distribution, x => Math.Pow(Math.Abs(x), power), 0, Infinity, Edge(type, shape)), above, 1e-9 * above);
+            Assert.Equal(
+                Integral(distribution, x => Math.Pow(Math.Abs(x), power), 0, -Infinity, Edge(type, shape)),
+                below,
+                1e-9 * below
+            );
+            Assert.Equal(
+                Integral(distribution, x => Math.Pow(Math.Abs(x), power), 0, Infinity, Edge(type, shape)),
+                above,
+                1e-9 * above
+            );
         }
     }
 
@@ -85,9 +106,15 @@ public class TailTests
 
         Assert.All(z, series => Assert.Equal(0, series.Average(), 0.006));
         Assert.Equal(
-            Matrices.Identity(3).SelectMany(row => row), Matrices.SecondMoment(z).SelectMany(row => row), (a, b) => Math.Abs(a - b) < 0.015);
+            Matrices.Identity(3).SelectMany(row => row),
+            Matrices.SecondMoment(z).SelectMany(row => row),
+            (a, b) => Math.Abs(a - b) < 0.015
+        );
 
-        var x = Enumerable.Range(0, Count).Select(t => (Direction[0] * z[0][t]) + (Direction[1] * z[1][t]) + (Direction[2] * z[2][t])).ToArray();
+        var x = Enumerable
+            .Range(0, Count)
+            .Select(t => (Direction[0] * z[0][t]) + (Direction[1] * z[1][t]) + (Direction[2] * z[2][t]))
+            .ToArray();
         var tails = distribution.Project(Direction).Tails(0.975);
         Assert.Equal(0.025, x.Count(value => value < tails.Lower) / (double)Count, 0.001);
         Assert.Equal(0.025, x.Count(value => value > tails.Upper) / (double)Count, 0.001);
@@ -102,13 +129,18 @@ public class TailTests
     {
         var distribution = DistributionFamily.Of(DistributionType.SkewT, 2).At([5, -2, 0.7]);
         double[] Point(double across) => [(0.6 * x) - (0.8 * across), (0.8 * x) + (0.6 * across)];
-        double Over(Func<double[], double> f) => new[] { -Infinity, Infinity }.Sum(length =>
-            PlainDensity.Integral(across => f(Point(across)) * Math.Exp(distribution.LogDensity(Point(across))), 0, length));
+        double Over(Func<double[], double> f) =>
+            new[] { -Infinity, Infinity }.Sum(length =>
+                PlainDensity.Integral(across => f(Point(across)) * Math.Exp(distribution.LogDensity(Point(across))), 0, length)
+            );
 
         var density = Over(_ => 1);
         Assert.Equal(density, distribution.Project([0.6, 0.8]).Below(x).Density, 1e-12);
         Assert.Equal(
-            [Over(z => z[0]) / density, Over(z => z[1]) / density], distribution.MeanGiven([0.6, 0.8], x), (a, b) => Math.Abs(a - b) < 1e-10);
+            [Over(z => z[0]) / density, Over(z => z[1]) / density],
+            distribution.MeanGiven([0.6, 0.8], x),
+            (a, b) => Math.Abs(a - b) < 1e-10
+        );
     }
 
     /// <summary>Where a skew t with a large slant falls steeply, so that an integral must be split there.</summary>

@@ -6,8 +6,9 @@ namespace DccService.Engine.Tests.Estimation;
 
 public class GapTests
 {
-    private static readonly ReturnPanel Gapped =
-        Models.Short.Change((i, t, x) => (i == 1 && t < 300) || (i == 2 && (t % 17 == 3 || t > 800)) ? double.NaN : x);
+    private static readonly ReturnPanel Gapped = Models.Short.Change(
+        (i, t, x) => (i == 1 && t < 300) || (i == 2 && (t % 17 == 3 || t > 800)) ? double.NaN : x
+    );
 
     [Theory]
     [InlineData("")]
@@ -45,9 +46,21 @@ public class GapTests
         // With one series missing at the start, maximum likelihood has a closed form (Anderson 1957).
         var (x, y) = (Models.Noise(600, 2).Columns[0], Models.Noise(600, 2).Columns[1]);
         var slope = Matrices.Dot(x.AsSpan(400), y.AsSpan(400)) / Matrices.Dot(x.AsSpan(400), x.AsSpan(400));
-        var (variance, left) = (Matrices.Dot(x, x) / 600, Enumerable.Range(400, 200).Average(t => Math.Pow(y[t] - (slope * x[t]), 2)));
-        var target = SampleMoments.Of([x, [.. y.Select((value, t) => t < 400 ? double.NaN : value)]], withNegative: false, RunOptions.Default);
-        Models.AssertClose([[variance, slope * variance], [slope * variance, left + (slope * slope * variance)]], target.Moment, 1e-8);
+        var variance = Matrices.Dot(x, x) / 600;
+        var left = Enumerable.Range(400, 200).Average(t => Math.Pow(y[t] - (slope * x[t]), 2));
+        var target = SampleMoments.Of(
+            [x, [.. y.Select((value, t) => t < 400 ? double.NaN : value)]],
+            withNegative: false,
+            RunOptions.Default
+        );
+        Models.AssertClose(
+            [
+                [variance, slope * variance],
+                [slope * variance, left + (slope * slope * variance)],
+            ],
+            target.Moment,
+            1e-8
+        );
     }
 
     [Theory]

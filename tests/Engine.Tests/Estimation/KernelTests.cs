@@ -11,14 +11,36 @@ public class KernelTests
     private const string HeldHigh = "correlationOrder:{arch:2, garch:2}, fixed:{a1:0.02, a2:0.03, b1:0.5, b2:0.4";
 
     public static TheoryData<string> Twinned =>
-    [
-        "", "mean:zero, distribution:studentT", "type:ccc", "variance:gjr", "variance:egarch", "variance:aparch", "variance:qgarch",
-        "variance:extendedGarch", High, $"variance:gjr, {High}", $"variance:egarch, {High}", $"variance:aparch, mean:zero, {High}",
-        $"variance:qgarch, {High}", "variance:extendedGarch, varianceOrder:{arch:2, garch:2}", "varianceOrder:{arch:5, garch:0}",
-        "mean:arma, meanOrder:{ar:2, ma:2}, varianceTargeting:true", "mean:var, meanOrder:{ar:2}", "margins:{SMI:{variance:egarch, mean:arma}}",
-        HeldHigh + "}", $"type:adcc, {HeldHigh}, g1:0.01, g2:0.02}}", $"type:cdcc, {HeldHigh}}}", "type:cdcc", "estimation:joint",
-        "type:ewma", "type:sample", "type:bekk, structure:scalar", "type:bekk", "type:bekk, structure:full, distribution:studentT",
-    ];
+        [
+            "",
+            "mean:zero, distribution:studentT",
+            "type:ccc",
+            "variance:gjr",
+            "variance:egarch",
+            "variance:aparch",
+            "variance:qgarch",
+            "variance:extendedGarch",
+            High,
+            $"variance:gjr, {High}",
+            $"variance:egarch, {High}",
+            $"variance:aparch, mean:zero, {High}",
+            $"variance:qgarch, {High}",
+            "variance:extendedGarch, varianceOrder:{arch:2, garch:2}",
+            "varianceOrder:{arch:5, garch:0}",
+            "mean:arma, meanOrder:{ar:2, ma:2}, varianceTargeting:true",
+            "mean:var, meanOrder:{ar:2}",
+            "margins:{SMI:{variance:egarch, mean:arma}}",
+            HeldHigh + "}",
+            $"type:adcc, {HeldHigh}, g1:0.01, g2:0.02}}",
+            $"type:cdcc, {HeldHigh}}}",
+            "type:cdcc",
+            "estimation:joint",
+            "type:ewma",
+            "type:sample",
+            "type:bekk, structure:scalar",
+            "type:bekk",
+            "type:bekk, structure:full, distribution:studentT",
+        ];
 
     [Theory]
     [MemberData(nameof(Twinned))]
@@ -54,9 +76,17 @@ public class KernelTests
     {
         var fit = Models.Sample.Fit("likelihood:composite, distribution:studentT");
         var (plain, volatility) = (new PlainModel(fit.Fit, Models.Sample), fit.Path().Volatility);
-        var pairs = Enumerable.Range(0, 3).Sum(i => plain.LogLikelihood(i, 2) + volatility.Sum(row => Math.Log(row[i] * row[i + 1])));
+        var pairs = Enumerable
+            .Range(0, 3)
+            .Sum(i => plain.LogLikelihood(i, 2) + volatility.Sum(row => Math.Log(row[i] * row[i + 1])));
         using var panel = new ShockPanel(fit.Residuals(), RunOptions.Default);
-        var problem = new MatrixProblem(fit.Plan.Matrix, DistributionType.StudentT, fit.Estimates.Targets, IsComposite: true, fit.Plan.Fixed);
+        var problem = new MatrixProblem(
+            fit.Plan.Matrix,
+            DistributionType.StudentT,
+            fit.Estimates.Targets,
+            IsComposite: true,
+            fit.Plan.Fixed
+        );
         Assert.Equal(pairs, panel.With(problem, likelihood => likelihood.Evaluate(fit.Estimates.Joint, [])), 1e-7);
     }
 
@@ -89,7 +119,9 @@ public class KernelTests
 
         using var workspace = new Workspace(data.Periods);
         var block = plan.Blocks[0];
-        AssertSlopes(new MarginLikelihood(plan.Margins[block], data.Columns[block], [.. plan.Margins[block].Select(_ => 1.3)], workspace));
+        AssertSlopes(
+            new MarginLikelihood(plan.Margins[block], data.Columns[block], [.. plan.Margins[block].Select(_ => 1.3)], workspace)
+        );
     }
 
     [Theory]
@@ -106,7 +138,13 @@ public class KernelTests
         var plan = new ModelPlan(ModelResolver.Resolve(Models.Parse(model), data.Assets), data.Assets);
         using var panel = new ShockPanel(data.Columns, RunOptions.Default);
         var isComposite = plan.Model.Likelihood == LikelihoodType.Composite;
-        var problem = new MatrixProblem(plan.Matrix, plan.Model.Distribution!.Value, panel.Targets(plan.Matrix), isComposite, plan.Fixed);
+        var problem = new MatrixProblem(
+            plan.Matrix,
+            plan.Model.Distribution!.Value,
+            panel.Targets(plan.Matrix),
+            isComposite,
+            plan.Fixed
+        );
         panel.With(problem with { TargetsFollowShocks = plan.Model.Type == ModelType.Cdcc }, AssertSlopes);
     }
 
@@ -129,21 +167,26 @@ public class KernelTests
     private static double[] Interior(ILikelihood likelihood)
     {
         var random = new RandomSource(3);
-        double Typical(Parameter p) => p.Name.Split('.') switch
-        {
-            [var matrix, var i, var j] => i != j ? 0.005 : matrix == "a" ? 0.2 : 0.9,
-            [_, _] => 0.005,
-            ["beta1" or "b1"] => 0.7,
-            ["delta"] => 1.5,
-            ["nu" or "varpi"] => p.Upper < 1 ? 0.3 : 7,
-            _ => p.Name.StartsWith("slant", StringComparison.Ordinal) ? -0.4 : 0.03,
-        };
+        double Typical(Parameter p) =>
+            p.Name.Split('.') switch
+            {
+                [var matrix, var i, var j] => i != j ? 0.005
+                : matrix == "a" ? 0.2
+                : 0.9,
+                [_, _] => 0.005,
+                ["beta1" or "b1"] => 0.7,
+                ["delta"] => 1.5,
+                ["nu" or "varpi"] => p.Upper < 1 ? 0.3 : 7,
+                _ => p.Name.StartsWith("slant", StringComparison.Ordinal) ? -0.4 : 0.03,
+            };
         return [.. likelihood.Parameters.Select(p => p.IsHeld ? p.Lower : Typical(p) * (0.97 + (0.06 * random.Uniform())))];
     }
 
     private static double AssertSlopes(ILikelihood likelihood)
     {
-        var (theta, gradient, terms) = (Interior(likelihood), new double[likelihood.Parameters.Count], new double[likelihood.Periods]);
+        var theta = Interior(likelihood);
+        var gradient = new double[likelihood.Parameters.Count];
+        var terms = new double[likelihood.Periods];
         var value = likelihood.Evaluate(theta, gradient);
         likelihood.Contributions(theta, terms);
         Assert.Equal(value, terms.Sum(), 1e-11 * Math.Abs(value));
@@ -152,7 +195,10 @@ public class KernelTests
             double At(double shift) => likelihood.Evaluate([.. theta.Select((x, i) => i == k ? x + shift : x)], []);
             var step = 1e-6 * parameter.Magnitude(theta[k]);
             var slope = (At(step) - At(-step)) / (2 * step);
-            Assert.True(Math.Abs(slope - gradient[k]) < 1e-4 + (1e-6 * Math.Abs(slope)), $"{parameter.Name}: {gradient[k]} against {slope}");
+            Assert.True(
+                Math.Abs(slope - gradient[k]) < 1e-4 + (1e-6 * Math.Abs(slope)),
+                $"{parameter.Name}: {gradient[k]} against {slope}"
+            );
         }
 
         return value;

@@ -15,8 +15,16 @@ public class PropertyTests
         var random = new RandomSource(model.Length);
         double[] factors = [1e-4, 1e4, Math.Pow(10, (8 * random.Uniform()) - 4)];
         var (plain, scaled) = (Forecast(Models.Short, model), Forecast(Models.Short.Change((i, _, x) => x * factors[i]), model));
-        Models.AssertClose(plain.Cumulative.Covariance, Matrices.Symmetric(3, (i, j) => scaled.Cumulative.Covariance[i][j] / factors[i] / factors[j]), 1e-4);
-        Assert.Equal(plain.Fit.LogLikelihood!.Value, scaled.Fit.LogLikelihood!.Value + (Models.Short.Periods * factors.Sum(Math.Log)), 1e-3);
+        Models.AssertClose(
+            plain.Cumulative.Covariance,
+            Matrices.Symmetric(3, (i, j) => scaled.Cumulative.Covariance[i][j] / factors[i] / factors[j]),
+            1e-4
+        );
+        Assert.Equal(
+            plain.Fit.LogLikelihood!.Value,
+            scaled.Fit.LogLikelihood!.Value + (Models.Short.Periods * factors.Sum(Math.Log)),
+            1e-3
+        );
     }
 
     [Theory]
@@ -30,7 +38,8 @@ public class PropertyTests
     public void Reordering_the_assets_only_reorders_the_forecast(string model)
     {
         int[] order = [2, 0, 1];
-        var (plain, moved) = (Forecast(Models.Short, model).Cumulative.Covariance, Forecast(Models.Short.Take(order), model).Cumulative.Covariance);
+        var plain = Forecast(Models.Short, model).Cumulative.Covariance;
+        var moved = Forecast(Models.Short.Take(order), model).Cumulative.Covariance;
         Models.AssertClose(Matrices.Symmetric(3, (i, j) => plain[order[i]][order[j]]), moved, 1e-4);
     }
 
@@ -44,7 +53,17 @@ public class PropertyTests
         {
             var run = new RunOptions { MaxThreads = threads };
             var fit = FittedModel.Estimate(data, Models.Parse(model), StandardErrorType.Robust, run);
-            return JsonSerializer.Serialize(fit.Forecast(new() { Horizon = 3, Method = ForecastMethod.Simulation, Paths = 400 }, run));
+            return JsonSerializer.Serialize(
+                fit.Forecast(
+                    new()
+                    {
+                        Horizon = 3,
+                        Method = ForecastMethod.Simulation,
+                        Paths = 400,
+                    },
+                    run
+                )
+            );
         }
 
         Assert.Equal(Answer(1), Answer(8));
@@ -59,12 +78,19 @@ public class PropertyTests
 
         var resolved = first.Fit.Model;
         Dictionary<string, double> Values(IReadOnlyDictionary<string, ParameterEstimate> parameters) =>
-            parameters.Where(p => p.Key != "omega" || resolved.VarianceTargeting != true).ToDictionary(p => p.Key, p => p.Value.Estimate);
-        var margins = first.Fit.Margins.Select(m => (Name: m.Asset, m.Parameters)).Concat((first.Fit.Factors ?? []).Select(f => (f.Name, f.Parameters)));
+            parameters
+                .Where(p => p.Key != "omega" || resolved.VarianceTargeting != true)
+                .ToDictionary(p => p.Key, p => p.Value.Estimate);
+        var margins = first
+            .Fit.Margins.Select(m => (Name: m.Asset, m.Parameters))
+            .Concat((first.Fit.Factors ?? []).Select(f => (f.Name, f.Parameters)));
         var held = resolved with
         {
             Fixed = Values(first.Fit.Parameters),
-            Margins = margins.ToDictionary(m => m.Name, m => (resolved.Margins?.GetValueOrDefault(m.Name) ?? new()) with { Fixed = Values(m.Parameters) }),
+            Margins = margins.ToDictionary(
+                m => m.Name,
+                m => (resolved.Margins?.GetValueOrDefault(m.Name) ?? new()) with { Fixed = Values(m.Parameters) }
+            ),
         };
         var filter = FittedModel.Estimate(Models.Short, held, StandardErrorType.Robust);
         Assert.Equal(first.Fit.LogLikelihood!.Value, filter.Fit.LogLikelihood!.Value, 1e-6);
@@ -92,8 +118,15 @@ public class PropertyTests
     [InlineData("variance:egarch", "variance:egarch, varianceOrder:{arch:2}")]
     [InlineData("mean:arma, meanOrder:{ma:1}", "mean:arma")]
     [InlineData("marginDistribution:studentT", "marginDistribution:skewT")]
-    public void A_margin_never_fits_worse_than_one_nested_in_it(string nested, string model) => Assert.All(Windows(), data =>
-        Assert.True(data.Fit(model).Fit.Margins.Sum(m => m.LogLikelihood) > data.Fit(nested).Fit.Margins.Sum(m => m.LogLikelihood) - 1e-6));
+    public void A_margin_never_fits_worse_than_one_nested_in_it(string nested, string model) =>
+        Assert.All(
+            Windows(),
+            data =>
+                Assert.True(
+                    data.Fit(model).Fit.Margins.Sum(m => m.LogLikelihood)
+                        > data.Fit(nested).Fit.Margins.Sum(m => m.LogLikelihood) - 1e-6
+                )
+        );
 
     [Theory]
     [InlineData("type:ccc", "")]
@@ -115,11 +148,14 @@ public class PropertyTests
     [InlineData("data/late-listings-prices.csv")]
     public void Any_combination_gives_a_positive_definite_forecast_or_a_refusal(string file)
     {
-        var (all, random, fits) = (file == "samples" ? Models.Sample : Models.Read(Folders.Shared(file)), new RandomSource(file.Length), 0);
+        var all = file == "samples" ? Models.Sample : Models.Read(Folders.Shared(file));
+        var random = new RandomSource(file.Length);
+        var fits = 0;
         for (var round = 0; round < 25; round++)
         {
             var (periods, first) = (150 + random.Index(450), random.Index(all.Assets.Count - 2));
-            var data = all.Take([.. Enumerable.Range(first, 1 + random.Index(3))]).Slice(random.Index(all.Periods - periods), periods);
+            var data = all.Take([.. Enumerable.Range(first, 1 + random.Index(3))])
+                .Slice(random.Index(all.Periods - periods), periods);
             try
             {
                 var forecast = Forecast(data, RandomModel(random));
@@ -142,18 +178,22 @@ public class PropertyTests
         string Order() => $"{{arch:{Any("1", "1", "2")}, garch:{Any("1", "1", "1", "2", "0")}}}";
         var type = Any("dcc", "adcc", "cdcc", "ccc", "dcc", "ewma", "sample", "ogarch", "gogarch", "bekk");
         var isCorrelation = type.EndsWith("cc", StringComparison.Ordinal);
-        return $"type:{type}, mean:{Any("zero", "constant", "arma", "var")}" +
-            $", distribution:{Any("normal", "studentT", "skewT", "slash", "slashT", "contaminated")}" +
-            (isCorrelation || type.EndsWith("garch", StringComparison.Ordinal)
-                ? $", variance:{Any("garch", "gjr", "egarch", "aparch", "qgarch", isCorrelation ? "extendedGarch" : "garch")}, varianceOrder:{Order()}" +
-                    $", marginDistribution:{Any("normal", "normal", "studentT", "skewT")}, varianceTargeting:{Any("false", "false", "true")}"
-                : "") +
-            (isCorrelation ? $", estimation:{Any("twoStep", "twoStep", "threeStep", "joint")}" : "") +
-            (isCorrelation && type != "ccc" ? $", correlationOrder:{Order()}" : "") +
-            (type == "bekk" ? $", structure:{Any("scalar", "diagonal", "full")}" : "");
+        return $"type:{type}, mean:{Any("zero", "constant", "arma", "var")}"
+            + $", distribution:{Any("normal", "studentT", "skewT", "slash", "slashT", "contaminated")}"
+            + (
+                isCorrelation || type.EndsWith("garch", StringComparison.Ordinal)
+                    ? $", variance:{Any("garch", "gjr", "egarch", "aparch", "qgarch", isCorrelation ? "extendedGarch" : "garch")}, varianceOrder:{Order()}"
+                        + $", marginDistribution:{Any("normal", "normal", "studentT", "skewT")}, "
+                        + $"varianceTargeting:{Any("false", "false", "true")}"
+                    : ""
+            )
+            + (isCorrelation ? $", estimation:{Any("twoStep", "twoStep", "threeStep", "joint")}" : "")
+            + (isCorrelation && type != "ccc" ? $", correlationOrder:{Order()}" : "")
+            + (type == "bekk" ? $", structure:{Any("scalar", "diagonal", "full")}" : "");
     }
 
-    private static IEnumerable<ReturnPanel> Windows() => [Models.Short, Models.Sample.Take(1, 3).Slice(0, 500), Models.Sample.Take(2, 3).Slice(700, 300)];
+    private static IEnumerable<ReturnPanel> Windows() =>
+        [Models.Short, Models.Sample.Take(1, 3).Slice(0, 500), Models.Sample.Take(2, 3).Slice(700, 300)];
 
     private static ForecastAnswer Forecast(ReturnPanel data, string model) => data.Fit(model).Forecast(new() { Horizon = 5 });
 }

@@ -44,7 +44,12 @@ public class RefusalTests
         Refused(data.Slice(0, 20), "", "tooFewPeriods", "20 returns");
         Refused(data.Change((i, _, x) => i == 1 ? 0.01 : x), "", "constantColumn", "'SMI'");
         Refused(data.Change((i, t, x) => i == 2 ? -3 * columns[0][t] : x), "", "collinear", "'CAC' is a multiple of 'DAX'");
-        Refused(data.Change((i, t, x) => i == 2 ? columns[0][t] + columns[1][t] : x), "", "collinear", "combination of 'DAX', 'SMI'");
+        Refused(
+            data.Change((i, t, x) => i == 2 ? columns[0][t] + columns[1][t] : x),
+            "",
+            "collinear",
+            "combination of 'DAX', 'SMI'"
+        );
         Refused(data.Change((i, t, x) => i == 0 && t == 5 ? 1e200 : x), "", "extremeValues", "'DAX'");
         Refused(Models.Noise(40, 45), "likelihood:full, shrinkage:none", "tooFewPeriods", "45 assets");
         Refused(Models.Noise(300, 8), "type:bekk, structure:full", "tooManyParameters", "128 parameters");
@@ -58,8 +63,10 @@ public class RefusalTests
         Assert.Equal((LikelihoodType.Composite, ShrinkageType.Nonlinear), (fit.Fit.Model.Likelihood, fit.Fit.Model.Shrinkage));
         Assert.NotNull(Matrices.Cholesky(fit.Filter().Covariance()));
         Assert.Contains(fit.Warnings, warning => warning.Code == "logLikelihoodOmitted");
-        Assert.All(["type:sample", "type:ewma", "shrinkage:none", "type:ogarch, factors:3"], model =>
-            Assert.Contains(data.Fit(model).Warnings, warning => warning.Code == "singularCovariance"));
+        Assert.All(
+            ["type:sample", "type:ewma", "shrinkage:none", "type:ogarch, factors:3"],
+            model => Assert.Contains(data.Fit(model).Warnings, warning => warning.Code == "singularCovariance")
+        );
     }
 
     [Fact]
@@ -68,7 +75,10 @@ public class RefusalTests
         var fit = Models.Noise(1000, 1).Change((_, t, x) => x * Math.Exp(t / 150.0)).Fit("");
         Assert.True(fit.Fit.Converged);
         Assert.Equal(Parameter.MaxPersistence, fit.Fit.Margins[0].Persistence!.Value, 1e-9);
-        Assert.Superset(new HashSet<string> { "atBound", "nearIntegrated" }, fit.Warnings.Select(warning => warning.Code).ToHashSet());
+        Assert.Superset(
+            new HashSet<string> { "atBound", "nearIntegrated" },
+            fit.Warnings.Select(warning => warning.Code).ToHashSet()
+        );
     }
 
     [Fact]

@@ -18,7 +18,10 @@ public class StateTests
     {
         var data = Models.Short;
         var fit = data.Slice(0, 780).Fit(model, StandardErrorType.Robust);
-        Assert.Equal(JsonSerializer.Serialize(fit.Forecast(Week)), JsonSerializer.Serialize(FittedModel.FromState(fit.SaveState()).Forecast(Week)));
+        Assert.Equal(
+            JsonSerializer.Serialize(fit.Forecast(Week)),
+            JsonSerializer.Serialize(FittedModel.FromState(fit.SaveState()).Forecast(Week))
+        );
 
         var state = FittedModel.FromState(fit.SaveState()).Update(data.Take(2, 0, 1).Slice(780, 22)).SaveState();
         var updated = FittedModel.FromState(state).Update(data.Slice(802, 1));
@@ -28,12 +31,18 @@ public class StateTests
             whole.Update(data.Row(t));
         }
 
-        Models.AssertClose(whole.ForecastCovariances(5, RunOptions.Default).Last(), updated.Forecast(Week).Steps[4].Covariance, 1e-10);
+        Models.AssertClose(
+            whole.ForecastCovariances(5, RunOptions.Default).Last(),
+            updated.Forecast(Week).Steps[4].Covariance,
+            1e-10
+        );
         Assert.Equal(whole.Mean(), updated.Filter().Mean(), (a, b) => Math.Abs(a - b) < 1e-14);
         Assert.Equal(data.Periods, updated.Fit.Observations);
     }
 
-    /// <summary>Each line holds a model, its state as format 1 wrote it, and the covariance of the week after one more row.</summary>
+    /// <summary>
+    /// Each line holds a model, its state as format 1 wrote it, and the covariance of the week after one more row.
+    /// </summary>
     [Fact]
     public void States_of_format_1_open_unchanged()
     {
@@ -44,7 +53,16 @@ public class StateTests
             var model = FittedModel.FromState(line[1]);
             Assert.Equal(Models.Parse(line[0]).Type ?? ModelType.Dcc, model.Fit.Model.Type);
             Assert.Equal(line[1], model.SaveState());
-            var forecast = model.Update(ReturnPanel.FromReturns(model.Fit.Assets, [[0.01, -0.02, 0.005]])).Forecast(Week);
+            var forecast = model
+                .Update(
+                    ReturnPanel.FromReturns(
+                        model.Fit.Assets,
+                        [
+                            [0.01, -0.02, 0.005],
+                        ]
+                    )
+                )
+                .Forecast(Week);
             Models.AssertClose(JsonSerializer.Deserialize<double[][]>(line[2])!, forecast.Cumulative.Covariance, 1e-9);
         }
     }
@@ -62,21 +80,27 @@ public class StateTests
         Assert.Equal("datesAlreadySeen", Code(() => fit.Update(data.Slice(799, 3))));
         Assert.Equal("assetMismatch", Code(() => fit.Update(data.Take(0, 1).Slice(800, 3))));
         Assert.Equal("stateFromNewerVersion", Code(() => FittedModel.FromState("v2" + state[2..])));
-        Assert.All(["", "v1.", "v0" + state[2..], state[..^9], state[..50] + (state[50] == 'A' ? 'B' : 'A') + state[51..]], damaged =>
-            Assert.Equal("damagedState", Code(() => FittedModel.FromState(damaged))));
+        Assert.All(
+            ["", "v1.", "v0" + state[2..], state[..^9], state[..50] + (state[50] == 'A' ? 'B' : 'A') + state[51..]],
+            damaged => Assert.Equal("damagedState", Code(() => FittedModel.FromState(damaged)))
+        );
     }
 
     [Fact]
     public void A_changed_payload_with_a_right_checksum_is_read_or_refused()
     {
-        var (payload, random, refused) = (Base64Url.DecodeFromChars(Models.Short.Fit("type:adcc, mean:var").SaveState().AsSpan(3))[..^8], new RandomSource(1), 0);
+        var payload = Base64Url.DecodeFromChars(Models.Short.Fit("type:adcc, mean:var").SaveState().AsSpan(3))[..^8];
+        var random = new RandomSource(1);
+        var refused = 0;
         for (var round = 0; round < 1500; round++)
         {
             byte[] bytes = [.. payload];
             bytes[random.Index(bytes.Length)] = (byte)random.Index(256);
             try
             {
-                FittedModel.FromState("v1." + Base64Url.EncodeToString([.. bytes, .. SHA256.HashData(bytes)[..8]])).Forecast(Week);
+                FittedModel
+                    .FromState("v1." + Base64Url.EncodeToString([.. bytes, .. SHA256.HashData(bytes)[..8]]))
+                    .Forecast(Week);
             }
             catch (DccException)
             {

@@ -7,7 +7,9 @@ public class ForecastTests
 {
     private const string High = "varianceOrder:{arch:2, garch:2}";
 
-    /// <summary>The variances are exact, up to the simulation's noise. The covariances of a correlation model are approximations.</summary>
+    /// <summary>
+    /// The variances are exact, up to the simulation's noise. The covariances of a correlation model are approximations.
+    /// </summary>
     [Theory]
     [InlineData(High + ", correlationOrder:{arch:2, garch:2}", 0.04)]
     [InlineData("variance:gjr, type:adcc", 0.04)]
@@ -37,10 +39,28 @@ public class ForecastTests
     {
         var fit = Models.Short.Change((i, _, x) => i == 1 ? 2 * x : x).Fit($"type:sample, {mean}");
         var sums = Matrices.Transpose(
-            [.. Enumerable.Range(0, 8000).SelectMany(seed => fit.Simulate(6, seed)).Select(path => Array.ConvertAll(path.Columns, r => r.Sum()))]);
+            [
+                .. Enumerable
+                    .Range(0, 8000)
+                    .SelectMany(seed => fit.Simulate(6, seed))
+                    .Select(path => Array.ConvertAll(path.Columns, r => r.Sum())),
+            ]
+        );
         var expected = fit.Forecast(new() { Horizon = 6 }).Cumulative;
-        Assert.All(sums.Index(), sum => Assert.Equal(expected.Mean[sum.Index], sum.Item.Average(), 0.015 * Math.Sqrt(expected.Covariance[sum.Index][sum.Index])));
-        Models.AssertClose(expected.Covariance, Matrices.SecondMoment([.. sums.Select((sum, i) => Array.ConvertAll(sum, x => x - expected.Mean[i]))]), 0.02);
+        Assert.All(
+            sums.Index(),
+            sum =>
+                Assert.Equal(
+                    expected.Mean[sum.Index],
+                    sum.Item.Average(),
+                    0.015 * Math.Sqrt(expected.Covariance[sum.Index][sum.Index])
+                )
+        );
+        Models.AssertClose(
+            expected.Covariance,
+            Matrices.SecondMoment([.. sums.Select((sum, i) => Array.ConvertAll(sum, x => x - expected.Mean[i]))]),
+            0.02
+        );
     }
 
     [Theory]
@@ -48,10 +68,23 @@ public class ForecastTests
     [InlineData(ForecastMethod.Q)]
     public void Correlations_revert_to_the_target_at_any_order(ForecastMethod method)
     {
-        var fit = Models.Short.Fit("type:adcc, correlationOrder:{arch:2, garch:2}, fixed:{a1:0.02, a2:0.02, b1:0.5, b2:0.4, g1:0.01, g2:0.01}");
-        var last = fit.Forecast(new() { Horizon = 1500, Steps = [1500], Method = method }).Steps[0];
+        var fit = Models.Short.Fit(
+            "type:adcc, correlationOrder:{arch:2, garch:2}, fixed:{a1:0.02, a2:0.02, b1:0.5, b2:0.4, g1:0.01, g2:0.01}"
+        );
+        var last = fit.Forecast(
+            new()
+            {
+                Horizon = 1500,
+                Steps = [1500],
+                Method = method,
+            }
+        ).Steps[0];
         Models.AssertClose(Matrices.Correlation(fit.Estimates.Targets.Moment), last.Correlation, 1e-9);
-        Assert.Equal(fit.Fit.Margins.Select(margin => margin.UnconditionalVolatility!.Value), last.Volatility, (a, b) => Math.Abs((a / b) - 1) < 1e-2);
+        Assert.Equal(
+            fit.Fit.Margins.Select(margin => margin.UnconditionalVolatility!.Value),
+            last.Volatility,
+            (a, b) => Math.Abs((a / b) - 1) < 1e-2
+        );
     }
 
     [Fact]
@@ -65,7 +98,9 @@ public class ForecastTests
     }
 
     [Fact]
-    public void Egarch_under_heavy_tails_forecasts_with_normal_shocks_and_says_so() => Assert.Contains(
-        Models.Short.Fit("variance:egarch, marginDistribution:studentT").Forecast(new() { Horizon = 2 }).Warnings,
-        warning => warning.Code == "infiniteExpectation");
+    public void Egarch_under_heavy_tails_forecasts_with_normal_shocks_and_says_so() =>
+        Assert.Contains(
+            Models.Short.Fit("variance:egarch, marginDistribution:studentT").Forecast(new() { Horizon = 2 }).Warnings,
+            warning => warning.Code == "infiniteExpectation"
+        );
 }

@@ -25,7 +25,15 @@ public class SymmetricEigenTests
         AssertDecomposed(Matrices.Identity(9));
         AssertDecomposed(Matrices.Symmetric(40, (i, j) => i == j ? 1 : 0.3));
         AssertDecomposed(Matrices.Symmetric(40, (i, j) => 1));
-        AssertDecomposed(Matrices.Symmetric(21, (i, j) => i == j ? Math.Abs(i - 10) : i == j + 1 ? 1 : 0));
+        AssertDecomposed(
+            Matrices.Symmetric(
+                21,
+                (i, j) =>
+                    i == j ? Math.Abs(i - 10)
+                    : i == j + 1 ? 1
+                    : 0
+            )
+        );
         AssertDecomposed(Matrices.Symmetric(20, (i, j) => i == j + 1 ? 1 : 0));
         AssertDecomposed(Matrices.Symmetric(30, (i, j) => Math.Pow(0.5, i - j) * Math.Pow(10, -i - j)));
         AssertDecomposed(Matrices.Symmetric(30, (i, j) => Math.Pow(0.5, i - j) * Math.Pow(10, i + j)));
@@ -36,9 +44,19 @@ public class SymmetricEigenTests
         var (values, vectors) = Matrices.Eigen(matrix);
         var norm = values.Max(Math.Abs);
         var scaled = Matrix<double>.Build.DenseOfRowArrays(matrix) / (norm > 0 ? norm : 1);
-        AssertClose([[.. scaled.Evd(Symmetricity.Symmetric).EigenValues.Select(v => v.Real * norm).Reverse()]], [values], 1e-13 * norm);
+        AssertClose(
+            [
+                [.. scaled.Evd(Symmetricity.Symmetric).EigenValues.Select(v => v.Real * norm).Reverse()],
+            ],
+            [values],
+            1e-13 * norm
+        );
         AssertClose(Matrices.Identity(values.Length), Matrices.MultiplyTransposed(vectors, vectors), 1e-13);
-        AssertClose([.. vectors.Select((v, k) => Array.ConvertAll(v, x => x * values[k]))], Matrices.Multiply(vectors, matrix), 1e-13 * norm);
+        AssertClose(
+            [.. vectors.Select((v, k) => Array.ConvertAll(v, x => x * values[k]))],
+            Matrices.Multiply(vectors, matrix),
+            1e-13 * norm
+        );
     }
 
     private static void AssertClose(double[][] expected, double[][] actual, double tolerance) =>

@@ -10,10 +10,18 @@ public class ReturnHistogramTests
     [InlineData(100_000, 1e4, 1e-2, 3)]
     [InlineData(20_001, 0, 1e-9, 1.5)]
     [InlineData(150, -3, 1e9, 5)]
-    public void Its_tails_are_those_of_the_sorted_sample_to_well_within_their_sampling_error(int count, double centre, double scale, double nu)
+    public void Its_tails_are_those_of_the_sorted_sample_to_well_within_their_sampling_error(
+        int count,
+        double centre,
+        double scale,
+        double nu
+    )
     {
         var random = new RandomSource(1);
-        var values = Enumerable.Range(0, count).Select(_ => centre + (scale * random.Normal() / Math.Sqrt(random.Gamma(nu / 2)))).ToArray();
+        var values = Enumerable
+            .Range(0, count)
+            .Select(_ => centre + (scale * random.Normal() / Math.Sqrt(random.Gamma(nu / 2))))
+            .ToArray();
         var histogram = Filled(values);
         var mean = values.Average();
         Assert.Equal(mean, histogram.Mean, 1e-7 * scale);
@@ -37,8 +45,14 @@ public class ReturnHistogramTests
     {
         Assert.Equal(new(2, 2, 2, 2), Filled([2]).Tails(0.99));
         var tails = Filled([.. Enumerable.Range(0, 1000).Select(i => (double)(i % 10))]).Tails(0.8);
-        Assert.Equal(new(1, 8, 0.5, 8.5), tails, (a, b) => a.Lower == b.Lower && a.Upper == b.Upper
-            && Math.Abs(a.LowerMean - b.LowerMean) + Math.Abs(a.UpperMean - b.UpperMean) < 1e-12);
+        Assert.Equal(
+            new(1, 8, 0.5, 8.5),
+            tails,
+            (a, b) =>
+                a.Lower == b.Lower
+                && a.Upper == b.Upper
+                && Math.Abs(a.LowerMean - b.LowerMean) + Math.Abs(a.UpperMean - b.UpperMean) < 1e-12
+        );
     }
 
     private static ReturnHistogram Filled(double[] values)

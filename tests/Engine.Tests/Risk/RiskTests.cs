@@ -13,8 +13,12 @@ public class RiskTests
 
     private static readonly ReturnPanel Panel = ReturnPanel.FromPrices(
         ["DAX", "SMI", "CAC", "FTSE"],
-        [.. File.ReadLines(Folders.Sample).Skip(1)
-            .Select(line => line.Split(',')[^4..].Select(x => double.Parse(x, CultureInfo.InvariantCulture)).ToArray())]);
+        [
+            .. File.ReadLines(Folders.Sample)
+                .Skip(1)
+                .Select(line => line.Split(',')[^4..].Select(x => double.Parse(x, CultureInfo.InvariantCulture)).ToArray()),
+        ]
+    );
 
     public static TheoryData<DistributionType> Distributions => [.. Enum.GetValues<DistributionType>()];
 
@@ -34,12 +38,17 @@ public class RiskTests
     public void Analytic_contributions_are_the_weights_times_the_derivatives_of_the_value_at_risk(DistributionType distribution)
     {
         RiskBand Band(int asset, double factor) =>
-            Step(Fitted(distribution).Risk(new() { Weights = [.. Weights.Select((w, i) => i == asset ? w * factor : w)] })).Bands[1];
+            Step(Fitted(distribution).Risk(new() { Weights = [.. Weights.Select((w, i) => i == asset ? w * factor : w)] })).Bands[
+                1
+            ];
 
         var band = Band(0, 1);
         Assert.Equal(band.ValueAtRisk, band.Contributions.Sum(), 1e-15);
-        Assert.All(band.Contributions, (contribution, i) =>
-            Assert.Equal((Band(i, 1.0001).ValueAtRisk - Band(i, 0.9999).ValueAtRisk) / 0.0002, contribution, 1e-9));
+        Assert.All(
+            band.Contributions,
+            (contribution, i) =>
+                Assert.Equal((Band(i, 1.0001).ValueAtRisk - Band(i, 0.9999).ValueAtRisk) / 0.0002, contribution, 1e-9)
+        );
     }
 
     [Fact]
@@ -51,7 +60,12 @@ public class RiskTests
         Predictor[] predictors = [new(calm.Filter(), calm.Distribution), new(wild, Fitted(DistributionType.SkewT).Distribution)];
         RiskStep By(RiskMethod method)
         {
-            var request = new RiskRequest { Weights = Weights, Method = method, Paths = 800_000 };
+            var request = new RiskRequest
+            {
+                Weights = Weights,
+                Method = method,
+                Paths = 800_000,
+            };
             var positions = Position.Resolve(request, Panel.Assets, Panel.Origin);
             return PortfolioRisks.Of(predictors, null, positions, RiskPlan.Of(request), [], RunOptions.Default)[0].Steps[0];
         }
@@ -65,8 +79,28 @@ public class RiskTests
     public void Simulated_risk_is_that_of_the_scenario_paths(RiskMethod method, SimulationMethod scenarios)
     {
         var fitted = Fitted(DistributionType.StudentT);
-        var paths = fitted.Simulate(new() { Horizon = 6, Paths = 10_003, Method = scenarios, Seed = 5 }).Returns;
-        var risk = fitted.Risk(new() { Weights = Weights, Horizon = 5, Steps = [2, 5], Paths = 10_003, Method = method, Seed = 5 });
+        var paths = fitted
+            .Simulate(
+                new()
+                {
+                    Horizon = 6,
+                    Paths = 10_003,
+                    Method = scenarios,
+                    Seed = 5,
+                }
+            )
+            .Returns;
+        var risk = fitted.Risk(
+            new()
+            {
+                Weights = Weights,
+                Horizon = 5,
+                Steps = [2, 5],
+                Paths = 10_003,
+                Method = method,
+                Seed = 5,
+            }
+        );
         foreach (var step in risk.Portfolios[0].Steps)
         {
             var returns = paths.Select(path => path[..step.Step].Sum(row => Matrices.Dot(row, Weights))).Order().ToArray();
@@ -104,10 +138,21 @@ public class RiskTests
     [Fact]
     public void Neither_the_threads_nor_the_other_portfolios_change_a_byte()
     {
-        var request = new RiskRequest { Weights = Weights, Horizon = 30, Paths = 1_501 };
-        var crowd = request with { Weights = null, Portfolios = [.. Enumerable.Repeat(new Portfolio(), 90), new() { Weights = Weights }] };
+        var request = new RiskRequest
+        {
+            Weights = Weights,
+            Horizon = 30,
+            Paths = 1_501,
+        };
+        var crowd = request with
+        {
+            Weights = null,
+            Portfolios = [.. Enumerable.Repeat(new Portfolio(), 90), new() { Weights = Weights }],
+        };
         string Last(RiskRequest asked, int threads) =>
-            JsonSerializer.Serialize(Fitted(DistributionType.SkewT).Risk(asked, new() { MaxThreads = threads }).Portfolios[^1].Steps);
+            JsonSerializer.Serialize(
+                Fitted(DistributionType.SkewT).Risk(asked, new() { MaxThreads = threads }).Portfolios[^1].Steps
+            );
 
         Assert.Equal(Last(request, 1), Last(request, 200));
         Assert.Equal(Last(request, 1), Last(crowd, 2));
@@ -119,20 +164,33 @@ public class RiskTests
     [InlineData(4_000)]
     public void Too_few_paths_warn_and_still_give_contributions_that_add_up(int paths)
     {
-        var answer = Fitted(DistributionType.Normal).Risk(new() { Horizon = 3, Paths = paths, Confidence = [0.51, 0.9999] });
+        var answer = Fitted(DistributionType.Normal)
+            .Risk(
+                new()
+                {
+                    Horizon = 3,
+                    Paths = paths,
+                    Confidence = [0.51, 0.9999],
+                }
+            );
         Assert.Contains(answer.Warnings, warning => warning.Code == "fewTailPaths");
-        Assert.All(answer.Portfolios[0].Steps.SelectMany(step => step.Bands), band =>
-        {
-            Assert.Equal(band.ValueAtRisk, band.Contributions.Sum(), 1e-14);
-            Assert.InRange(band.ExpectedShortfall, band.ValueAtRisk - 1e-15, 1);
-        });
+        Assert.All(
+            answer.Portfolios[0].Steps.SelectMany(step => step.Bands),
+            band =>
+            {
+                Assert.Equal(band.ValueAtRisk, band.Contributions.Sum(), 1e-14);
+                Assert.InRange(band.ExpectedShortfall, band.ValueAtRisk - 1e-15, 1);
+            }
+        );
     }
 
     [Fact]
     public void Past_thirty_assets_and_with_a_singular_covariance_the_methods_still_agree()
     {
         var random = new RandomSource(4);
-        var rows = Enumerable.Range(0, 120).Select(_ => random.Normal())
+        var rows = Enumerable
+            .Range(0, 120)
+            .Select(_ => random.Normal())
             .Select(market => Enumerable.Range(0, 130).Select(_ => market + random.Normal()).ToArray());
         var panel = ReturnPanel.FromReturns([.. Enumerable.Range(0, 130).Select(i => $"S{i}")], [.. rows]);
         foreach (var type in new[] { ModelType.Dcc, ModelType.Ewma })
@@ -151,10 +209,28 @@ public class RiskTests
     public void A_variance_that_one_path_dominates_gets_a_warning()
     {
         var heavy = FittedModel.Estimate(
-            Panel, new Model { Distribution = DistributionType.StudentT, Fixed = new Dictionary<string, double> { ["nu"] = 2.05 } });
-        static bool EverWarns(FittedModel fitted) => Enumerable.Range(0, 20).Any(seed => fitted
-            .Risk(new() { Method = RiskMethod.Simulation, Paths = 5_000, Seed = seed })
-            .Warnings.Any(warning => warning.Code == "unstableSimulation"));
+            Panel,
+            new Model
+            {
+                Distribution = DistributionType.StudentT,
+                Fixed = new Dictionary<string, double> { ["nu"] = 2.05 },
+            }
+        );
+        static bool EverWarns(FittedModel fitted) =>
+            Enumerable
+                .Range(0, 20)
+                .Any(seed =>
+                    fitted
+                        .Risk(
+                            new()
+                            {
+                                Method = RiskMethod.Simulation,
+                                Paths = 5_000,
+                                Seed = seed,
+                            }
+                        )
+                        .Warnings.Any(warning => warning.Code == "unstableSimulation")
+                );
 
         Assert.True(EverWarns(heavy));
         Assert.False(EverWarns(Fitted(DistributionType.Normal)));

@@ -8,19 +8,32 @@ namespace DccService.Engine.Tests.Support;
 /// <summary>Models written as in a request, and panels to fit them to.</summary>
 internal static class Models
 {
-    public static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web) { Converters = { new JsonStringEnumConverter() } };
+    public static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web)
+    {
+        Converters = { new JsonStringEnumConverter() },
+    };
 
     /// <summary>One of every kind of part, at low and high orders.</summary>
     public static readonly string[] Family =
     [
-        "", "type:ccc, distribution:studentT", "type:adcc, variance:gjr, distribution:skewT", "type:cdcc, variance:egarch",
+        "",
+        "type:ccc, distribution:studentT",
+        "type:adcc, variance:gjr, distribution:skewT",
+        "type:cdcc, variance:egarch",
         "variance:aparch, marginDistribution:studentT, distribution:slash, margins:{SMI:{mean:zero}}",
         "variance:qgarch, varianceTargeting:true, distribution:contaminated",
         "mean:arma, meanOrder:{ar:2, ma:1}, varianceOrder:{arch:2, garch:2}, correlationOrder:{arch:2, garch:2}",
-        "mean:var, meanOrder:{ar:2}, variance:extendedGarch", "likelihood:composite, shrinkage:nonlinear, distribution:slashT",
-        "estimation:joint, margins:{DAX:{variance:gjr, mean:zero}}", "estimation:threeStep, marginDistribution:skewT",
-        "type:ewma, distribution:studentT", "type:sample, mean:arma", "type:ogarch, factors:2, distribution:skewT", "type:gogarch, variance:gjr",
-        "type:bekk, structure:scalar", "type:bekk, distribution:studentT", "type:bekk, structure:full, mean:zero",
+        "mean:var, meanOrder:{ar:2}, variance:extendedGarch",
+        "likelihood:composite, shrinkage:nonlinear, distribution:slashT",
+        "estimation:joint, margins:{DAX:{variance:gjr, mean:zero}}",
+        "estimation:threeStep, marginDistribution:skewT",
+        "type:ewma, distribution:studentT",
+        "type:sample, mean:arma",
+        "type:ogarch, factors:2, distribution:skewT",
+        "type:gogarch, variance:gjr",
+        "type:bekk, structure:scalar",
+        "type:bekk, distribution:studentT",
+        "type:bekk, structure:full, mean:zero",
     ];
 
     public static ReturnPanel Sample { get; } = Read(Folders.Sample);
@@ -29,8 +42,11 @@ internal static class Models
     public static ReturnPanel Short { get; } = Sample.Take(0, 1, 2).Slice(Sample.Periods - 803, 803);
 
     /// <summary>A model from its JSON fields, without the outer braces and the quotes.</summary>
-    public static Model Parse(string fields) => JsonSerializer.Deserialize<Model>(
-        System.Text.RegularExpressions.Regex.Replace("{" + fields + "}", @"(?<![\w.])(?!true|false)[A-Za-z][\w.]*", "\"$0\""), Json)!;
+    public static Model Parse(string fields) =>
+        JsonSerializer.Deserialize<Model>(
+            System.Text.RegularExpressions.Regex.Replace("{" + fields + "}", @"(?<![\w.])(?!true|false)[A-Za-z][\w.]*", "\"$0\""),
+            Json
+        )!;
 
     public static FittedModel Fit(this ReturnPanel data, string model, StandardErrorType errors = StandardErrorType.None) =>
         FittedModel.Estimate(data, Parse(model), errors);
@@ -39,26 +55,44 @@ internal static class Models
     {
         var lines = File.ReadAllLines(path).Select(line => line.Split(',')).ToArray();
         var first = lines[0][0] == "date" ? 1 : 0;
-        var rows = lines[1..].Select(row => Array.ConvertAll(row[first..], x => x == "" ? double.NaN : double.Parse(x, CultureInfo.InvariantCulture))).ToArray();
-        return path.Contains("prices", StringComparison.Ordinal) ? ReturnPanel.FromPrices(lines[0][first..], rows) : ReturnPanel.FromReturns(lines[0][first..], rows);
+        var rows = lines[1..]
+            .Select(row =>
+                Array.ConvertAll(row[first..], x => x == "" ? double.NaN : double.Parse(x, CultureInfo.InvariantCulture))
+            )
+            .ToArray();
+        return path.Contains("prices", StringComparison.Ordinal)
+            ? ReturnPanel.FromPrices(lines[0][first..], rows)
+            : ReturnPanel.FromReturns(lines[0][first..], rows);
     }
 
     public static ReturnPanel Take(this ReturnPanel data, params int[] assets) =>
-        new([.. assets.Select(i => data.Assets[i])], [.. assets.Select(i => data.Columns[i])], data.Dates, new PanelOrigin(DataKind.Returns, Units.Auto));
+        new(
+            [.. assets.Select(i => data.Assets[i])],
+            [.. assets.Select(i => data.Columns[i])],
+            data.Dates,
+            new PanelOrigin(DataKind.Returns, Units.Auto)
+        );
 
     /// <summary>The panel with each value replaced by a function of its asset, period and value.</summary>
     public static ReturnPanel Change(this ReturnPanel data, Func<int, int, double, double> change) =>
-        new(data.Assets, [.. data.Columns.Select((column, i) => column.Select((x, t) => change(i, t, x)).ToArray())], data.Dates, data.Origin);
+        new(
+            data.Assets,
+            [.. data.Columns.Select((column, i) => column.Select((x, t) => change(i, t, x)).ToArray())],
+            data.Dates,
+            data.Origin
+        );
 
     /// <summary>Normal returns with one common factor, whose volatility moves slowly.</summary>
     public static ReturnPanel Noise(int periods, int assets, int seed = 1)
     {
         var random = new RandomSource(seed);
-        var rows = Enumerable.Range(0, periods).Select(t =>
-        {
-            var (common, level) = (random.Normal(), 1 + (0.5 * Math.Sin(t / 15.0)));
-            return Enumerable.Range(0, assets).Select(_ => level * ((0.6 * common) + random.Normal())).ToArray();
-        });
+        var rows = Enumerable
+            .Range(0, periods)
+            .Select(t =>
+            {
+                var (common, level) = (random.Normal(), 1 + (0.5 * Math.Sin(t / 15.0)));
+                return Enumerable.Range(0, assets).Select(_ => level * ((0.6 * common) + random.Normal())).ToArray();
+            });
         return ReturnPanel.FromReturns([.. Enumerable.Range(1, assets).Select(i => $"A{i}")], [.. rows]);
     }
 
@@ -73,14 +107,26 @@ internal static class Models
             batch.Step(z, returns[t] = new Lanes[size]);
         }
 
-        return [.. Enumerable.Range(0, 8).Select(lane => ReturnPanel.FromReturns(model.Fit.Assets, [.. returns.Select(row => Array.ConvertAll(row, x => x[lane]))]))];
+        return
+        [
+            .. Enumerable
+                .Range(0, 8)
+                .Select(lane =>
+                    ReturnPanel.FromReturns(model.Fit.Assets, [.. returns.Select(row => Array.ConvertAll(row, x => x[lane]))])
+                ),
+        ];
     }
 
     /// <summary>Every parameter of a fit, named by its asset or factor where it has one.</summary>
-    public static Dictionary<string, ParameterEstimate> All(this Fit fit) => fit.Parameters
-        .Concat(fit.Margins.SelectMany(m => m.Parameters.Select(p => KeyValuePair.Create($"{m.Asset} {p.Key}", p.Value))))
-        .Concat((fit.Factors ?? []).SelectMany(f => f.Parameters.Select(p => KeyValuePair.Create($"{f.Name} {p.Key}", p.Value))))
-        .ToDictionary();
+    public static Dictionary<string, ParameterEstimate> All(this Fit fit) =>
+        fit
+            .Parameters.Concat(
+                fit.Margins.SelectMany(m => m.Parameters.Select(p => KeyValuePair.Create($"{m.Asset} {p.Key}", p.Value)))
+            )
+            .Concat(
+                (fit.Factors ?? []).SelectMany(f => f.Parameters.Select(p => KeyValuePair.Create($"{f.Name} {p.Key}", p.Value)))
+            )
+            .ToDictionary();
 
     /// <summary>Entries agree to a share of the two volatilities' product.</summary>
     public static void AssertClose(double[][] expected, double[][] actual, double tolerance)

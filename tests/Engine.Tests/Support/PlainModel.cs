@@ -11,7 +11,9 @@ namespace DccService.Engine.Tests.Support;
 internal sealed class PlainModel
 {
     private readonly Fit _fit;
-    private readonly int _n, _periods, _fitted;
+    private readonly int _n;
+    private readonly int _periods;
+    private readonly int _fitted;
     private readonly double[][] _e;
 
     public PlainModel(Fit fit, ReturnPanel data, int? fitted = null)
@@ -25,15 +27,24 @@ internal sealed class PlainModel
     public Matrix[] H { get; }
 
     /// <summary>Under the normal or the t, of some neighbouring assets or of all.</summary>
-    public double LogLikelihood(int first = 0, int? count = null) => Enumerable.Range(0, _periods).Sum(t =>
-    {
-        var (n, nu) = (count ?? _n, Joint("nu"));
-        var (e, factor) = (At(_e, t).SubVector(first, n), H[t].SubMatrix(first, n, first, n).Cholesky());
-        var q = e * factor.Solve(e);
-        return (-factor.DeterminantLn / 2) + (nu == 0
-            ? -(q + (n * Math.Log(2 * Math.PI))) / 2
-            : SpecialFunctions.GammaLn((nu + n) / 2) - SpecialFunctions.GammaLn(nu / 2) - (n * Math.Log(Math.PI * (nu - 2)) / 2) - ((nu + n) / 2 * Math.Log(1 + (q / (nu - 2)))));
-    });
+    public double LogLikelihood(int first = 0, int? count = null) =>
+        Enumerable
+            .Range(0, _periods)
+            .Sum(t =>
+            {
+                var (n, nu) = (count ?? _n, Joint("nu"));
+                var (e, factor) = (At(_e, t).SubVector(first, n), H[t].SubMatrix(first, n, first, n).Cholesky());
+                var q = e * factor.Solve(e);
+                return (-factor.DeterminantLn / 2)
+                    + (
+                        nu == 0
+                            ? -(q + (n * Math.Log(2 * Math.PI))) / 2
+                            : SpecialFunctions.GammaLn((nu + n) / 2)
+                                - SpecialFunctions.GammaLn(nu / 2)
+                                - (n * Math.Log(Math.PI * (nu - 2)) / 2)
+                                - ((nu + n) / 2 * Math.Log(1 + (q / (nu - 2))))
+                    );
+            });
 
     private static Vector At(double[][] series, int t) => Vector.Build.Dense(series.Length, i => series[i][t]);
 
@@ -45,14 +56,16 @@ internal sealed class PlainModel
 
     private double Joint(string name) => _fit.Parameters.GetValueOrDefault(name)?.Estimate ?? 0;
 
-    private Matrix Moment(double[][] x) => Matrix.Build.Dense(_n, _n, (i, j) => Enumerable.Range(0, _fitted).Average(t => x[i][t] * x[j][t]));
+    private Matrix Moment(double[][] x) =>
+        Matrix.Build.Dense(_n, _n, (i, j) => Enumerable.Range(0, _fitted).Average(t => x[i][t] * x[j][t]));
 
     private double[] Residuals(int i, double[][] r)
     {
         var (e, mu, means) = (new double[_periods], Own(i, "mu"), Array.ConvertAll(r, x => x[.._fitted].Average()));
         for (var t = 0; t < _periods; t++)
         {
-            e[t] = r[i][t] - mu - OverLags(l => t < l ? 0 : (Own(i, $"ar{l}") * (r[i][t - l] - mu)) + (Own(i, $"ma{l}") * e[t - l]));
+            e[t] =
+                r[i][t] - mu - OverLags(l => t < l ? 0 : (Own(i, $"ar{l}") * (r[i][t - l] - mu)) + (Own(i, $"ma{l}") * e[t - l]));
             for (var j = 0; j < _n && _fit.Model.Mean == MeanType.Var; j++)
             {
                 e[t] -= OverLags(l => Own(i, $"ar{l}.{_fit.Assets[j]}") * (t < l ? means[j] : r[j][t - l]));
@@ -71,24 +84,48 @@ internal sealed class PlainModel
             {
                 double Past(int j, int l) => t < l ? s2[j] : h[j][t - l];
                 double Square(int j, int l) => t < l ? s2[j] : _e[j][t - l] * _e[j][t - l];
-                var (delta, type) = (Own(i, "delta"), _fit.Model.Margins?.GetValueOrDefault(_fit.Assets[i])?.Variance ?? _fit.Model.Variance);
-                var x = Own(i, "omega") + OverLags(l =>
-                {
-                    var (alpha, beta, gamma, e) = (Own(i, $"alpha{l}"), Own(i, $"beta{l}"), Own(i, $"gamma{l}"), t < l ? 0 : _e[i][t - l]);
-                    double Power(double value) => Math.Pow(Math.Abs(value) - (gamma * value), delta);
-                    var (garch, shock) = ((alpha * Square(i, l)) + (beta * Past(i, l)), e / Math.Sqrt(Past(i, l)));
-                    return type switch
+                var delta = Own(i, "delta");
+                var type = _fit.Model.Margins?.GetValueOrDefault(_fit.Assets[i])?.Variance ?? _fit.Model.Variance;
+                var x =
+                    Own(i, "omega")
+                    + OverLags(l =>
                     {
-                        VarianceType.Gjr => garch + (gamma * (t < l ? s2[i] / 2 : e < 0 ? e * e : 0)),
-                        VarianceType.Qgarch => garch + (gamma * e),
-                        VarianceType.Egarch => (t < l ? 0 : (alpha * (Math.Abs(shock) - Math.Sqrt(2 / Math.PI))) + (gamma * shock)) + (beta * Math.Log(Past(i, l))),
-                        VarianceType.Aparch => (alpha * (t < l ? _e[i][.._fitted].Average(Power) : Power(e))) + (beta * Math.Pow(Past(i, l), delta / 2)),
-                        VarianceType.ExtendedGarch => garch + _fit.Assets.Select((name, j) =>
-                            (Own(i, $"alpha{l}.{name}") * Square(j, l)) + (Own(i, $"beta{l}.{name}") * Past(j, l))).Sum(),
-                        _ => garch,
-                    };
-                });
-                h[i][t] = type == VarianceType.Egarch ? Math.Exp(x) : type == VarianceType.Aparch ? Math.Pow(x, 2 / delta) : x;
+                        var alpha = Own(i, $"alpha{l}");
+                        var beta = Own(i, $"beta{l}");
+                        var gamma = Own(i, $"gamma{l}");
+                        var e = t < l ? 0 : _e[i][t - l];
+                        double Power(double value) => Math.Pow(Math.Abs(value) - (gamma * value), delta);
+                        var (garch, shock) = ((alpha * Square(i, l)) + (beta * Past(i, l)), e / Math.Sqrt(Past(i, l)));
+                        return type switch
+                        {
+                            VarianceType.Gjr => garch
+                                + (
+                                    gamma
+                                    * (
+                                        t < l ? s2[i] / 2
+                                        : e < 0 ? e * e
+                                        : 0
+                                    )
+                                ),
+                            VarianceType.Qgarch => garch + (gamma * e),
+                            VarianceType.Egarch => (
+                                t < l ? 0 : (alpha * (Math.Abs(shock) - Math.Sqrt(2 / Math.PI))) + (gamma * shock)
+                            ) + (beta * Math.Log(Past(i, l))),
+                            VarianceType.Aparch => (alpha * (t < l ? _e[i][.._fitted].Average(Power) : Power(e)))
+                                + (beta * Math.Pow(Past(i, l), delta / 2)),
+                            VarianceType.ExtendedGarch => garch
+                                + _fit.Assets.Select(
+                                        (name, j) =>
+                                            (Own(i, $"alpha{l}.{name}") * Square(j, l)) + (Own(i, $"beta{l}.{name}") * Past(j, l))
+                                    )
+                                    .Sum(),
+                            _ => garch,
+                        };
+                    });
+                h[i][t] =
+                    type == VarianceType.Egarch ? Math.Exp(x)
+                    : type == VarianceType.Aparch ? Math.Pow(x, 2 / delta)
+                    : x;
             }
         }
 
@@ -98,26 +135,45 @@ internal sealed class PlainModel
     private Matrix[] Conditional(double[][] h)
     {
         var shocks = _e.Select((e, i) => e.Select((x, t) => x / Math.Sqrt(h[i][t])).ToArray()).ToArray();
-        var drivers = _fit.Model.Type != ModelType.Cdcc ? shocks : Array.ConvertAll(shocks, shock =>
-        {
-            var q = new double[_periods];
-            for (var t = 0; t < _periods; t++)
-            {
-                q[t] = 1 + OverLags(l => t < l ? 0 : (Joint($"a{l}") * ((q[t - l] * shock[t - l] * shock[t - l]) - 1)) + (Joint($"b{l}") * (q[t - l] - 1)));
-            }
+        var drivers =
+            _fit.Model.Type != ModelType.Cdcc
+                ? shocks
+                : Array.ConvertAll(
+                    shocks,
+                    shock =>
+                    {
+                        var q = new double[_periods];
+                        for (var t = 0; t < _periods; t++)
+                        {
+                            q[t] =
+                                1
+                                + OverLags(l =>
+                                    t < l
+                                        ? 0
+                                        : (Joint($"a{l}") * ((q[t - l] * shock[t - l] * shock[t - l]) - 1))
+                                            + (Joint($"b{l}") * (q[t - l] - 1))
+                                );
+                        }
 
-            return shock.Select((x, t) => x * Math.Sqrt(q[t])).ToArray();
-        });
+                        return shock.Select((x, t) => x * Math.Sqrt(q[t])).ToArray();
+                    }
+                );
         var losses = Array.ConvertAll(shocks, shock => Array.ConvertAll(shock, x => Math.Min(x, 0)));
-        var (target, negative) = (_fit.Model.Type == ModelType.Cdcc ? UnitDiagonal(Moment(drivers)) : Moment(drivers), Moment(losses));
+        var target = _fit.Model.Type == ModelType.Cdcc ? UnitDiagonal(Moment(drivers)) : Moment(drivers);
+        var negative = Moment(losses);
         var matrices = new Matrix[_periods + 1];
         for (var t = 0; t <= _periods; t++)
         {
             matrices[t] = target;
-            foreach (var l in Enumerable.Range(1, Math.Min(t, 5)).Where(l => _fit.Parameters.ContainsKey($"a{l}") || _fit.Parameters.ContainsKey($"b{l}")))
+            foreach (
+                var l in Enumerable
+                    .Range(1, Math.Min(t, 5))
+                    .Where(l => _fit.Parameters.ContainsKey($"a{l}") || _fit.Parameters.ContainsKey($"b{l}"))
+            )
             {
                 var (x, n) = (At(drivers, t - l), At(losses, t - l));
-                matrices[t] += (Joint($"a{l}") * (x.OuterProduct(x) - target)) + (Joint($"g{l}") * (n.OuterProduct(n) - negative));
+                matrices[t] +=
+                    (Joint($"a{l}") * (x.OuterProduct(x) - target)) + (Joint($"g{l}") * (n.OuterProduct(n) - negative));
                 matrices[t] += Joint($"b{l}") * (matrices[t - l] - target);
             }
         }
@@ -128,9 +184,16 @@ internal sealed class PlainModel
     private Matrix[] Direct()
     {
         var (s, model) = (Moment(_e), _fit.Model);
-        Matrix Coefficients(char name, double weight) => Matrix.Build.Dense(_n, _n, (i, j) =>
-            model.Type == ModelType.Bekk && model.Structure != BekkStructure.Scalar ? Joint($"{name}.{i + 1}.{j + 1}")
-            : i != j ? 0 : model.Type == ModelType.Bekk ? Joint($"{name}.1.1") : Math.Sqrt(weight));
+        Matrix Coefficients(char name, double weight) =>
+            Matrix.Build.Dense(
+                _n,
+                _n,
+                (i, j) =>
+                    model.Type == ModelType.Bekk && model.Structure != BekkStructure.Scalar ? Joint($"{name}.{i + 1}.{j + 1}")
+                    : i != j ? 0
+                    : model.Type == ModelType.Bekk ? Joint($"{name}.1.1")
+                    : Math.Sqrt(weight)
+            );
         var (a, b) = (Coefficients('a', 1 - model.Decay ?? 0), Coefficients('b', model.Decay ?? 1));
         var h = new Matrix[_periods + 1];
         h[0] = model.Type == ModelType.Sample && model.Mean != MeanType.Zero ? s * _fitted / (_fitted - 1) : s;

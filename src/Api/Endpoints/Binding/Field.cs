@@ -40,7 +40,8 @@ internal sealed record Field(string Path, Type Declared, Type RequestType)
 
     /// <summary>Every field that a fixed dotted path reaches: the walk stops at lists and dictionaries.</summary>
     public IEnumerable<Field> Descendants() =>
-        Contract.Properties.Select(property => Below(property.Name, property.PropertyType))
+        Contract
+            .Properties.Select(property => Below(property.Name, property.PropertyType))
             .SelectMany(field => field.Descendants().Prepend(field));
 
     public void CheckRequired(JsonNode? node)
@@ -80,7 +81,8 @@ internal sealed record Field(string Path, Type Declared, Type RequestType)
     private DccException Unknown(string given)
     {
         var path = Join(Quoted.Shortened(given));
-        var elsewhere = Root(RequestType).Descendants()
+        var elsewhere = Root(RequestType)
+            .Descendants()
             .Where(field => field.Path.Split('.')[^1].Equals(given, StringComparison.OrdinalIgnoreCase))
             .Select(field => field.Path)
             .MinBy(other => other.Length);

@@ -34,8 +34,9 @@ internal sealed class JsonFields(ReadOnlyMemory<byte> json, Limits limits)
         {
             throw DccException.Malformed(
                 "invalidJson",
-                $"{field.Label} is not valid JSON at line {broken.LineNumber + 1}, position {broken.BytePositionInLine + 1}. " +
-                "Check the quotes, commas and brackets there.");
+                $"{field.Label} is not valid JSON at line {broken.LineNumber + 1}, position {broken.BytePositionInLine + 1}. "
+                    + "Check the quotes, commas and brackets there."
+            );
         }
     }
 
@@ -58,9 +59,11 @@ internal sealed class JsonFields(ReadOnlyMemory<byte> json, Limits limits)
         {
             var names = Enum.GetNames(type).Select(JsonNamingPolicy.CamelCase.ConvertName).ToArray();
             var given = token == JsonTokenType.String ? ReadString(ref reader, field) : Shown(ref reader);
-            return names.FirstOrDefault(name => name.Equals(given, StringComparison.OrdinalIgnoreCase)) ?? throw field.Invalid(
-                $"cannot be {Quoted.Text(given)}.{Spelling.Suggest(given, names)} " +
-                $"The choices are {Spelling.List(names, names.Length)}.");
+            return names.FirstOrDefault(name => name.Equals(given, StringComparison.OrdinalIgnoreCase))
+                ?? throw field.Invalid(
+                    $"cannot be {Quoted.Text(given)}.{Spelling.Suggest(given, names)} "
+                        + $"The choices are {Spelling.List(names, names.Length)}."
+                );
         }
 
         if (type == typeof(string))
@@ -95,7 +98,11 @@ internal sealed class JsonFields(ReadOnlyMemory<byte> json, Limits limits)
         var largest = field.Type == typeof(long) ? long.MaxValue : int.MaxValue;
         if (!double.IsInteger(number) || Math.Abs(number) > largest)
         {
-            throw Mismatch(ref reader, field, double.IsInteger(number) ? $"a whole number within ±{largest:N0}" : "a whole number");
+            throw Mismatch(
+                ref reader,
+                field,
+                double.IsInteger(number) ? $"a whole number within ±{largest:N0}" : "a whole number"
+            );
         }
 
         return reader.TryGetInt64(out var whole) ? whole : (long)number;
@@ -119,19 +126,25 @@ internal sealed class JsonFields(ReadOnlyMemory<byte> json, Limits limits)
     private JsonNode? ReadValue(ref Utf8JsonReader reader, Field field)
     {
         limits.CheckValuesIn(++_entries);
-        return reader.TokenType == JsonTokenType.Null ? null : field.Kind switch
-        {
-            JsonTypeInfoKind.Object or JsonTypeInfoKind.Dictionary => ReadObject(ref reader, field),
-            JsonTypeInfoKind.Enumerable => ReadList(ref reader, field),
-            _ => ReadScalar(ref reader, field),
-        };
+        return reader.TokenType == JsonTokenType.Null
+            ? null
+            : field.Kind switch
+            {
+                JsonTypeInfoKind.Object or JsonTypeInfoKind.Dictionary => ReadObject(ref reader, field),
+                JsonTypeInfoKind.Enumerable => ReadList(ref reader, field),
+                _ => ReadScalar(ref reader, field),
+            };
     }
 
     private JsonObject ReadObject(ref Utf8JsonReader reader, Field field)
     {
         if (reader.TokenType != JsonTokenType.StartObject)
         {
-            throw Mismatch(ref reader, field, field.Path == "" ? """an object such as {"data": {"returns": [[…]]}}""" : "an object");
+            throw Mismatch(
+                ref reader,
+                field,
+                field.Path == "" ? """an object such as {"data": {"returns": [[…]]}}""" : "an object"
+            );
         }
 
         JsonObject members = [];
@@ -180,7 +193,9 @@ internal sealed class JsonFields(ReadOnlyMemory<byte> json, Limits limits)
             CheckLength(list.Count + 1, field);
             var element = field.Element(list.Count);
             var value = ReadValue(ref reader, element);
-            list.Add(value is null && element.Type == element.Declared ? throw element.Invalid("is null. Give it a value.") : value);
+            list.Add(
+                value is null && element.Type == element.Declared ? throw element.Invalid("is null. Give it a value.") : value
+            );
         }
 
         return list;
@@ -192,7 +207,11 @@ internal sealed class JsonFields(ReadOnlyMemory<byte> json, Limits limits)
         if (count > Math.Max(limits.Periods + 1L, limits.Assets))
         {
             throw Limits.Exceeded(
-                nameof(limits.Periods), limits.Periods, $"{field.Label} has at least {count:N0} entries", field.Path);
+                nameof(limits.Periods),
+                limits.Periods,
+                $"{field.Label} has at least {count:N0} entries",
+                field.Path
+            );
         }
     }
 
@@ -216,10 +235,11 @@ internal sealed class JsonFields(ReadOnlyMemory<byte> json, Limits limits)
         {
             throw DccException.Malformed(
                 "invalidJson",
-                $"{field.Path} is not valid JSON in row {Math.Max(row, 1)}, near column {column + 1}. " +
-                "Check the brackets and commas; " +
-                "NaN and Infinity are not JSON, and a missing value is null.",
-                field.Path);
+                $"{field.Path} is not valid JSON in row {Math.Max(row, 1)}, near column {column + 1}. "
+                    + "Check the brackets and commas; "
+                    + "NaN and Infinity are not JSON, and a missing value is null.",
+                field.Path
+            );
         }
 
         return json[start..(int)reader.BytesConsumed];

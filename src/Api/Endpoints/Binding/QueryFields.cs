@@ -48,12 +48,16 @@ internal static class QueryFields
         }
 
         var list = node as JsonArray ?? [];
-        if (field.Kind == JsonTypeInfoKind.None
+        if (
+            field.Kind == JsonTypeInfoKind.None
             || !int.TryParse(path[0], NumberStyles.None, CultureInfo.InvariantCulture, out var index)
-            || index > list.Count)
+            || index > list.Count
+        )
         {
-            throw field.Invalid($"has no part {Quoted.Text(path[0])}." +
-                (field.Kind == JsonTypeInfoKind.None ? "" : " Number its entries in order from 0."));
+            throw field.Invalid(
+                $"has no part {Quoted.Text(path[0])}."
+                    + (field.Kind == JsonTypeInfoKind.None ? "" : " Number its entries in order from 0.")
+            );
         }
 
         if (index == list.Count)
@@ -75,15 +79,18 @@ internal static class QueryFields
 
         var entry = field.Child("").Field;
         var member = Array.FindIndex(path, 1, segment => entry.MemberName(segment) is not null);
-        return member > 0 ? member : entry.Kind == JsonTypeInfoKind.Object ? Math.Max(path.Length - 1, 1) : path.Length;
+        return member > 0 ? member
+            : entry.Kind == JsonTypeInfoKind.Object ? Math.Max(path.Length - 1, 1)
+            : path.Length;
     }
 
     /// <summary>A repeated parameter extends a list, and must otherwise agree with itself.</summary>
-    private static JsonNode Joined(JsonNode? earlier, JsonNode value, Field field) => earlier switch
-    {
-        JsonArray list => new JsonArray([.. list.Concat(value.AsArray()).Select(element => element?.DeepClone())]),
-        _ => earlier is null || JsonNode.DeepEquals(earlier, value) ? value : throw field.Repeated(),
-    };
+    private static JsonNode Joined(JsonNode? earlier, JsonNode value, Field field) =>
+        earlier switch
+        {
+            JsonArray list => new JsonArray([.. list.Concat(value.AsArray()).Select(element => element?.DeepClone())]),
+            _ => earlier is null || JsonNode.DeepEquals(earlier, value) ? value : throw field.Repeated(),
+        };
 
     private static string AsJson(Field field, string text)
     {
@@ -107,9 +114,11 @@ internal static class QueryFields
         {
             value = whole;
         }
-        else if (field.Type.IsPrimitive
+        else if (
+            field.Type.IsPrimitive
             && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-            && double.IsFinite(number))
+            && double.IsFinite(number)
+        )
         {
             value = number;
         }

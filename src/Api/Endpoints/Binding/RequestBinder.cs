@@ -33,9 +33,10 @@ internal static class RequestBinder
             {
                 throw DccException.Malformed(
                     "contradiction",
-                    $"{prefix}{name} is {Quoted.Shortened(value!.ToJsonString(Wire.Json))} in the query " +
-                    $"but {Quoted.Shortened(given.ToJsonString(Wire.Json))} in the JSON. Give it once.",
-                    prefix + name);
+                    $"{prefix}{name} is {Quoted.Shortened(value!.ToJsonString(Wire.Json))} in the query "
+                        + $"but {Quoted.Shortened(given.ToJsonString(Wire.Json))} in the JSON. Give it once.",
+                    prefix + name
+                );
             }
         }
     }

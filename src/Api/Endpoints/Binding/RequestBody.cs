@@ -44,19 +44,23 @@ internal sealed record RequestBody(ReadOnlyMemory<byte> Json, IReadOnlyList<Uplo
         };
     }
 
-    private static ReadOnlyMemory<byte> AsUtf8(ReadOnlyMemory<byte> json) => json.Span switch
-    {
-        [0xEF, 0xBB, 0xBF, ..] => json[3..],
-        [0xFF, 0xFE, .. var text] => Encoding.UTF8.GetBytes(Encoding.Unicode.GetString(text)),
-        _ => json.Span.Trim(Blanks).IsEmpty ? default : json,
-    };
+    private static ReadOnlyMemory<byte> AsUtf8(ReadOnlyMemory<byte> json) =>
+        json.Span switch
+        {
+            [0xEF, 0xBB, 0xBF, ..] => json[3..],
+            [0xFF, 0xFE, .. var text] => Encoding.UTF8.GetBytes(Encoding.Unicode.GetString(text)),
+            _ => json.Span.Trim(Blanks).IsEmpty ? default : json,
+        };
 
     /// <summary>A multipart body opens with "--" and its boundary on one line, and a Content- header on the next.</summary>
     private static string? BoundaryOf(ReadOnlySpan<byte> body)
     {
         var text = body.TrimStart(Blanks);
         var end = text[..Math.Min(text.Length, LongestBoundary)].IndexOf("\r\n"u8);
-        return text.StartsWith("--"u8) && end > 2 && text.Length >= end + 10
+        return
+            text.StartsWith("--"u8)
+            && end > 2
+            && text.Length >= end + 10
             && Ascii.EqualsIgnoreCase(text.Slice(end + 2, 8), "Content-"u8)
             ? Encoding.UTF8.GetString(text[2..end])
             : null;
@@ -82,8 +86,9 @@ internal sealed record RequestBody(ReadOnlyMemory<byte> Json, IReadOnlyList<Uplo
             {
                 throw DccException.Malformed(
                     "unknownPart",
-                    $"There is no part {Quoted.Text(name)}.{Spelling.Suggest(name, ["file", "request"])} " +
-                    "Send files as 'file' parts, and options as JSON in a 'request' part or as query parameters.");
+                    $"There is no part {Quoted.Text(name)}.{Spelling.Suggest(name, ["file", "request"])} "
+                        + "Send files as 'file' parts, and options as JSON in a 'request' part or as query parameters."
+                );
             }
         }
 
@@ -93,7 +98,11 @@ internal sealed record RequestBody(ReadOnlyMemory<byte> Json, IReadOnlyList<Uplo
     private static List<(string Name, UploadedFile Part)> ReadParts(ReadOnlyMemory<byte> body, string boundary)
     {
         var bytes = MemoryMarshal.TryGetArray(body, out var segment) ? segment : body.ToArray();
-        var reader = new MultipartReader(boundary, new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count), bufferSize: 64 * 1024);
+        var reader = new MultipartReader(
+            boundary,
+            new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count),
+            bufferSize: 64 * 1024
+        );
         List<(string, UploadedFile)> parts = [];
         try
         {
@@ -103,7 +112,9 @@ internal sealed record RequestBody(ReadOnlyMemory<byte> Json, IReadOnlyList<Uplo
                 if (parts.Count == MostParts)
                 {
                     throw DccException.TooLarge(
-                        "tooManyParts", $"The body has more than {MostParts:N0} parts. Join the files first.");
+                        "tooManyParts",
+                        $"The body has more than {MostParts:N0} parts. Join the files first."
+                    );
                 }
 
                 section.Body.DrainAsync(CancellationToken.None).GetAwaiter().GetResult();
@@ -116,7 +127,9 @@ internal sealed record RequestBody(ReadOnlyMemory<byte> Json, IReadOnlyList<Uplo
         catch (Exception exception) when (exception is IOException or InvalidDataException)
         {
             throw DccException.Malformed(
-                "invalidMultipart", "The multipart body is cut short or its headers are broken. Send it again.");
+                "invalidMultipart",
+                "The multipart body is cut short or its headers are broken. Send it again."
+            );
         }
 
         return parts;

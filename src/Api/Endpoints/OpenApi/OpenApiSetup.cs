@@ -18,40 +18,62 @@ internal static class OpenApiSetup
     {
         // Swashbuckle reads how enums are written from MVC's options.
         builder.Services.Configure<JsonOptions>(json => Wire.Configure(json.JsonSerializerOptions));
-        builder.Services.AddEndpointsApiExplorer().AddSwaggerGen(swagger =>
-        {
-            swagger.SwaggerDoc("v1", new OpenApiInfo { Title = "DccService", Version = "v1", Description = Introduction });
-            swagger.SupportNonNullableReferenceTypes();
-            swagger.UseAllOfToExtendReferenceSchemas();
-            swagger.IncludeXmlComments(XmlComments.PathOf(typeof(Model).Assembly));
-            swagger.IncludeXmlComments(XmlComments.PathOf(typeof(Problem).Assembly));
-            swagger.SchemaFilter<ContractSchemas>();
-            swagger.OperationFilter<OperationDescription>();
-            swagger.AddSecurityDefinition("apiKey", new OpenApiSecurityScheme
+        builder
+            .Services.AddEndpointsApiExplorer()
+            .AddSwaggerGen(swagger =>
             {
-                Type = SecuritySchemeType.ApiKey,
-                In = ParameterLocation.Header,
-                Name = ApiKeys.Header,
-                Description = "A key from Dcc:ApiKeys. A service with no credential configured needs none.",
+                swagger.SwaggerDoc(
+                    "v1",
+                    new OpenApiInfo
+                    {
+                        Title = "DccService",
+                        Version = "v1",
+                        Description = Introduction,
+                    }
+                );
+                swagger.SupportNonNullableReferenceTypes();
+                swagger.UseAllOfToExtendReferenceSchemas();
+                swagger.IncludeXmlComments(XmlComments.PathOf(typeof(Model).Assembly));
+                swagger.IncludeXmlComments(XmlComments.PathOf(typeof(Problem).Assembly));
+                swagger.SchemaFilter<ContractSchemas>();
+                swagger.OperationFilter<OperationDescription>();
+                swagger.AddSecurityDefinition(
+                    "apiKey",
+                    new OpenApiSecurityScheme
+                    {
+                        Type = SecuritySchemeType.ApiKey,
+                        In = ParameterLocation.Header,
+                        Name = ApiKeys.Header,
+                        Description = "A key from Dcc:ApiKeys. A service with no credential configured needs none.",
+                    }
+                );
+                swagger.AddSecurityDefinition(
+                    "bearer",
+                    new OpenApiSecurityScheme
+                    {
+                        Type = SecuritySchemeType.Http,
+                        Scheme = "bearer",
+                        BearerFormat = "JWT",
+                        Description = "A token from Dcc:Jwt:Authority.",
+                    }
+                );
+                swagger.AddSecurityRequirement(document =>
+                    new() { [new OpenApiSecuritySchemeReference("apiKey", document)] = [] }
+                );
+                swagger.AddSecurityRequirement(document =>
+                    new() { [new OpenApiSecuritySchemeReference("bearer", document)] = [] }
+                );
             });
-            swagger.AddSecurityDefinition("bearer", new OpenApiSecurityScheme
-            {
-                Type = SecuritySchemeType.Http,
-                Scheme = "bearer",
-                BearerFormat = "JWT",
-                Description = "A token from Dcc:Jwt:Authority.",
-            });
-            swagger.AddSecurityRequirement(document => new() { [new OpenApiSecuritySchemeReference("apiKey", document)] = [] });
-            swagger.AddSecurityRequirement(document => new() { [new OpenApiSecuritySchemeReference("bearer", document)] = [] });
-        });
     }
 
-    public static void UseOpenApiDocument(this WebApplication app) => app.UseSwagger().UseSwaggerUI(ui =>
-    {
-        ui.SwaggerEndpoint("v1/swagger.json", "DccService");
-        ui.DocumentTitle = "DccService API";
+    public static void UseOpenApiDocument(this WebApplication app) =>
+        app.UseSwagger()
+            .UseSwaggerUI(ui =>
+            {
+                ui.SwaggerEndpoint("v1/swagger.json", "DccService");
+                ui.DocumentTitle = "DccService API";
 
-        // Colouring an answer of thousands of numbers freezes the page.
-        ui.ConfigObject.AdditionalItems["syntaxHighlight"] = false;
-    });
+                // Colouring an answer of thousands of numbers freezes the page.
+                ui.ConfigObject.AdditionalItems["syntaxHighlight"] = false;
+            });
 }

@@ -60,41 +60,50 @@ internal sealed class OperationDescription(AnswerFormats formats) : IOperationFi
     }
 
     /// <summary>One free-form parameter stands for all the dotted paths, so a generated method has not forty arguments.</summary>
-    private static OpenApiParameter Options(Operation route) => new()
-    {
-        Name = "options",
-        In = ParameterLocation.Query,
-        Style = ParameterStyle.Form,
-        Explode = true,
-        Description = "Any field of the JSON request by its dotted path, each as a query parameter of its own: " +
-            """`{"model.distribution": "studentT", "data.select": "DAX,CAC"}`. They must not contradict the JSON.""",
-        Schema = new OpenApiSchema { Type = JsonSchemaType.Object, AdditionalProperties = Text() },
-
-        // A harmless option, because Swagger UI invents parameters of its own where the example is empty.
-        Example = route.RequestType.GetProperty(nameof(FitRequest.Seed)) is null
-            ? new JsonObject { ["data.kind"] = "auto" }
-            : new JsonObject { ["seed"] = "1" },
-    };
-
-    private static OpenApiRequestBody Body(Operation route, IOpenApiSchema request) => new()
-    {
-        Required = true,
-        Description = "The JSON request, or a file: CSV or other delimited text, or an Excel workbook, gzipped or not. " +
-            "For several files, or files with JSON, send multipart/form-data with `file` parts and a `request` part.",
-        Content = new Dictionary<string, OpenApiMediaType>
+    private static OpenApiParameter Options(Operation route) =>
+        new()
         {
-            ["application/json"] = new() { Schema = request, Example = route.Example },
-            ["application/octet-stream"] = new() { Schema = new OpenApiSchema { Type = JsonSchemaType.String, Format = "binary" } },
-        },
-    };
+            Name = "options",
+            In = ParameterLocation.Query,
+            Style = ParameterStyle.Form,
+            Explode = true,
+            Description =
+                "Any field of the JSON request by its dotted path, each as a query parameter of its own: "
+                + """`{"model.distribution": "studentT", "data.select": "DAX,CAC"}`. They must not contradict the JSON.""",
+            Schema = new OpenApiSchema { Type = JsonSchemaType.Object, AdditionalProperties = Text() },
+
+            // A harmless option, because Swagger UI invents parameters of its own where the example is empty.
+            Example = route.RequestType.GetProperty(nameof(FitRequest.Seed)) is null
+                ? new JsonObject { ["data.kind"] = "auto" }
+                : new JsonObject { ["seed"] = "1" },
+        };
+
+    private static OpenApiRequestBody Body(Operation route, IOpenApiSchema request) =>
+        new()
+        {
+            Required = true,
+            Description =
+                "The JSON request, or a file: CSV or other delimited text, or an Excel workbook, gzipped or not. "
+                + "For several files, or files with JSON, send multipart/form-data with `file` parts and a `request` part.",
+            Content = new Dictionary<string, OpenApiMediaType>
+            {
+                ["application/json"] = new() { Schema = request, Example = route.Example },
+                ["application/octet-stream"] = new()
+                {
+                    Schema = new OpenApiSchema { Type = JsonSchemaType.String, Format = "binary" },
+                },
+            },
+        };
 
     private static OpenApiSchema Text() => new() { Type = JsonSchemaType.String };
 
-    private OpenApiResponse Answer(IOpenApiSchema answer) => new()
-    {
-        Description = "The answer, in the format that Accept asks for.",
-        Content = formats.MediaTypes.Select(type => (type, Schema: (IOpenApiSchema)Text()))
-            .Prepend(("application/json", answer))
-            .ToDictionary(format => format.Item1, format => new OpenApiMediaType { Schema = format.Item2 }),
-    };
+    private OpenApiResponse Answer(IOpenApiSchema answer) =>
+        new()
+        {
+            Description = "The answer, in the format that Accept asks for.",
+            Content = formats
+                .MediaTypes.Select(type => (type, Schema: (IOpenApiSchema)Text()))
+                .Prepend(("application/json", answer))
+                .ToDictionary(format => format.Item1, format => new OpenApiMediaType { Schema = format.Item2 }),
+        };
 }

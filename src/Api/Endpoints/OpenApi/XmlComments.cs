@@ -6,7 +6,8 @@ namespace DccService.Api.Endpoints.OpenApi;
 /// <summary>The contracts' documentation comments, which are the descriptions of the OpenAPI document.</summary>
 internal sealed class XmlComments
 {
-    private readonly Dictionary<string, string> _summaries = XDocument.Load(PathOf(typeof(Model).Assembly))
+    private readonly Dictionary<string, string> _summaries = XDocument
+        .Load(PathOf(typeof(Model).Assembly))
         .Descendants("member")
         .ToDictionary(member => (string)member.Attribute("name")!, member => member.Element("summary")?.Value.Trim() ?? "");
 

@@ -8,7 +8,8 @@ internal sealed class BacktestOperation : PanelOperation<BacktestRequest, Backte
 {
     public override string Name => "backtest";
 
-    public override string Summary => "Forecast value at risk one period ahead through history, and test and score the forecasts.";
+    public override string Summary =>
+        "Forecast value at risk one period ahead through history, and test and score the forecasts.";
 
     public override JsonObject Example => Examples.WithPrices("""{"window": 250, "refitEvery": 50, "confidence": [0.95]}""");
 
@@ -23,7 +24,10 @@ internal sealed class BacktestOperation : PanelOperation<BacktestRequest, Backte
         var schedule = new RefitSchedule(panel, request.Window, request.WindowType, request.RefitEvery);
         var perPortfolio = (schedule.Periods * (1 + (3.0 * Confidences.Resolve(request.Confidence).Length))) + panel.Assets.Count;
         call.Limits.CheckValuesOut(
-            (request.Portfolios?.Count ?? 1) * perPortfolio, "portfolios × confidences × 3 × periods", "portfolios");
+            (request.Portfolios?.Count ?? 1) * perPortfolio,
+            "portfolios × confidences × 3 × periods",
+            "portfolios"
+        );
         call.Limits.CheckPath(request.Include, schedule.LastLength, panel.Assets.Count);
         var (answer, lastFit) = Backtests.Run(panel, request, call.Run);
         return FitFields.WithParts(answer, lastFit, request);

@@ -9,12 +9,15 @@ internal sealed class CompareOperation : PanelOperation<CompareRequest, CompareA
 
     public override string Summary => "Fit several models, rank them, and test whether their differences are real.";
 
-    public override JsonObject Example => Examples.WithPrices("""
-        {
-          "models": [{"type": "ewma"}, {"type": "ccc"}, {"type": "dcc", "distribution": "studentT"}],
-          "backtest": {"window": 250, "refitEvery": 75}
-        }
-        """);
+    public override JsonObject Example =>
+        Examples.WithPrices(
+            """
+            {
+              "models": [{"type": "ewma"}, {"type": "ccc"}, {"type": "dcc", "distribution": "studentT"}],
+              "backtest": {"window": 250, "refitEvery": 75}
+            }
+            """
+        );
 
     protected override void Check(CompareRequest request, Limits limits)
     {
@@ -39,7 +42,10 @@ internal sealed class CompareOperation : PanelOperation<CompareRequest, CompareA
         if (request.Include?.Contains(AnswerPart.State) == true)
         {
             call.Limits.CheckValuesOut(
-                models * panel.Assets.Count * panel.Assets.Count, "models × assets² in the states", "include");
+                models * panel.Assets.Count * panel.Assets.Count,
+                "models × assets² in the states",
+                "include"
+            );
         }
 
         if (call.Backdrop is null || (!wantsPath && !call.Backdrop.Affords(models * panel.Periods, panel.Assets.Count)))
@@ -51,6 +57,10 @@ internal sealed class CompareOperation : PanelOperation<CompareRequest, CompareA
         call.Backdrop.Note(answer, panel);
         return wantsPath
             ? answer
-            : answer with { Dates = null, Models = [.. answer.Models.Select(m => m with { CorrelationPath = null })] };
+            : answer with
+            {
+                Dates = null,
+                Models = [.. answer.Models.Select(m => m with { CorrelationPath = null })],
+            };
     }
 }

@@ -8,10 +8,13 @@ internal sealed class PosteriorOperation : PanelOperation<PosteriorRequest, Post
 {
     public override string Name => "posterior";
 
-    public override string Summary => "Sample the Bayesian posterior, with credible bands for the covariance and risk that carries them.";
+    public override string Summary =>
+        "Sample the Bayesian posterior, with credible bands for the covariance and risk that carries them.";
 
-    public override JsonObject Example => Examples.WithPrices(
-        """{"model": {"mean": "zero", "distribution": "studentT"}, "chains": 2, "warmup": 100, "draws": 100}""");
+    public override JsonObject Example =>
+        Examples.WithPrices(
+            """{"model": {"mean": "zero", "distribution": "studentT"}, "chains": 2, "warmup": 100, "draws": 100}"""
+        );
 
     protected override void Check(PosteriorRequest request, Limits limits)
     {

@@ -10,8 +10,10 @@ internal sealed class RiskOperation : FittingOperation<RiskRequest, RiskAnswer>
     public override string Summary =>
         "Value at risk, expected shortfall and each asset's contribution, for portfolios and holding periods.";
 
-    public override JsonObject Example => Examples.WithPrices(
-        """{"holdings": {"DAX": 0.5, "SMI": 0.3, "CAC": 0.2}, "value": 1000000, "horizon": 10, "steps": [1, 10], "paths": 10000}""");
+    public override JsonObject Example =>
+        Examples.WithPrices(
+            """{"holdings": {"DAX": 0.5, "SMI": 0.3, "CAC": 0.2}, "value": 1000000, "horizon": 10, "steps": [1, 10], "paths": 10000}"""
+        );
 
     protected override double FitShare => 0.2;
 
@@ -21,7 +23,10 @@ internal sealed class RiskOperation : FittingOperation<RiskRequest, RiskAnswer>
         var plan = RiskPlan.Of(request);
         var perPortfolio = assets.Count + (plan.Steps.Length * (3 + (plan.Levels.Length * (assets.Count + 6.0))));
         limits.CheckValuesOut(
-            (request.Portfolios?.Count ?? 1) * perPortfolio, "portfolios × steps × confidence levels × assets", "steps");
+            (request.Portfolios?.Count ?? 1) * perPortfolio,
+            "portfolios × steps × confidence levels × assets",
+            "steps"
+        );
         if (plan.SimulatedSteps.Length > 0)
         {
             limits.CheckSimulation(plan.Paths, plan.Steps[^1], assets.Count);

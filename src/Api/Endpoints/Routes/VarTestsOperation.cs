@@ -38,9 +38,11 @@ internal sealed class VarTestsOperation : Operation<VarTestsRequest, VarTests>
         {
             throw DccException.Malformed(
                 "unusedField",
-                "Here 'data' takes only dateFormat, decimal and sheet. Put 'returns' and 'valueAtRisk' at the top of the request, " +
-                "each as a list of numbers, or send a file with columns of those names.",
-                "data");
+                "Here 'data' takes only dateFormat, decimal and sheet. Put 'returns' and 'valueAtRisk' at the top of the "
+                    + "request, "
+                    + "each as a list of numbers, or send a file with columns of those names.",
+                "data"
+            );
         }
 
         if (call.Files.Count == 0)
@@ -51,7 +53,10 @@ internal sealed class VarTestsOperation : Operation<VarTestsRequest, VarTests>
         if ((request.Returns ?? request.ValueAtRisk ?? request.ExpectedShortfall) is not null)
         {
             throw DccException.Malformed(
-                "conflictingData", "The series come both in a file and as fields. Send them one way.", "returns");
+                "conflictingData",
+                "The series come both in a file and as fields. Send them one way.",
+                "returns"
+            );
         }
 
         var (columns, warnings) = PanelReader.Columns(call, ["returns", "valueAtRisk"], ["expectedShortfall"], request.Data);

@@ -12,7 +12,10 @@ internal static class CellText
     /// <summary>The text on one line, cut short if it is very long.</summary>
     public static string Of(ReadOnlySpan<byte> cell) =>
         Clip(Encoding.UTF8.GetString(cell[..Math.Min(cell.Length, 4 * Longest)]))
-            .Replace("\"\"", "\"", StringComparison.Ordinal).ReplaceLineEndings(" ").Trim().Trim('\uFEFF', '\u200B');
+            .Replace("\"\"", "\"", StringComparison.Ordinal)
+            .ReplaceLineEndings(" ")
+            .Trim()
+            .Trim('\uFEFF', '\u200B');
 
     public static string Clip(string text, int longest = Longest) =>
         text.Length <= longest ? text : text[..(char.IsLowSurrogate(text[longest]) ? longest - 1 : longest)] + "…";

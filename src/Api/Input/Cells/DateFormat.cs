@@ -1,6 +1,8 @@
 namespace DccService.Api.Input.Cells;
 
-/// <summary>What <c>data.dateFormat</c> settles. Only the order of d, m and y counts, so every language's notation serves.</summary>
+/// <summary>
+/// What <c>data.dateFormat</c> settles. Only the order of d, m and y counts, so every language's notation serves.
+/// </summary>
 internal sealed record DateFormat(DateOrder Order, bool HasDay)
 {
     public static DateFormat? Given(string? option)
@@ -17,12 +19,15 @@ internal sealed record DateFormat(DateOrder Order, bool HasDay)
             "dayfirst" => new(DateOrder.DayFirst, true),
             "monthfirst" => new(DateOrder.MonthFirst, true),
             _ when month >= 0 && year >= 0 && year < month && (day < 0 || month < day) => new(DateOrder.YearFirst, day >= 0),
-            _ when month >= 0 && month < year && day < year =>
-                new(day >= 0 && day < month ? DateOrder.DayFirst : DateOrder.MonthFirst, day >= 0),
+            _ when month >= 0 && month < year && day < year => new(
+                day >= 0 && day < month ? DateOrder.DayFirst : DateOrder.MonthFirst,
+                day >= 0
+            ),
             _ => throw DccException.Malformed(
                 "invalidOption",
                 $"data.dateFormat is '{CellText.Clip(option)}'. Give a pattern such as dd/MM/yyyy, MM/dd/yyyy or yyMMdd.",
-                "data.dateFormat"),
+                "data.dateFormat"
+            ),
         };
     }
 }

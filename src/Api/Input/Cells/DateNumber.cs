@@ -19,9 +19,13 @@ internal static class DateNumber
         }
 
         double number = whole;
-        if (digits < cell.Length
-            && !(PlainNumber.TryParse(cell, DecimalMark.Point, out number)
-                || PlainNumber.TryParse(cell, DecimalMark.Comma, out number)))
+        if (
+            digits < cell.Length
+            && !(
+                PlainNumber.TryParse(cell, DecimalMark.Point, out number)
+                || PlainNumber.TryParse(cell, DecimalMark.Comma, out number)
+            )
+        )
         {
             return false;
         }
@@ -53,9 +57,10 @@ internal static class DateNumber
     public static DateCell Compact(long number) => Split(number, 100, 100, DateForm.Settled);
 
     /// <summary>The ticks of hhmmss, or null if the clock shows no such time.</summary>
-    public static long? CompactTime(long number) => number is >= 0 and <= 240_000 && number / 100 % 100 < 60 && number % 100 < 60
-        ? new TimeSpan((int)(number / 10_000), (int)(number / 100 % 100), (int)(number % 100)).Ticks
-        : null;
+    public static long? CompactTime(long number) =>
+        number is >= 0 and <= 240_000 && number / 100 % 100 < 60 && number % 100 < 60
+            ? new TimeSpan((int)(number / 10_000), (int)(number / 100 % 100), (int)(number % 100)).Ticks
+            : null;
 
     private static DateCell? WithTime(long number) =>
         CompactTime(number % 1_000_000) is { } time ? Compact(number / 1_000_000) with { Time = time } : null;

@@ -34,11 +34,13 @@ internal ref struct DateText(ReadOnlySpan<byte> text)
     }
 
     /// <summary>A short cut for the commonest notation.</summary>
-    private static DateCell? Iso(ReadOnlySpan<byte> cell) => cell is [_, _, _, _, (byte)'-', _, _, (byte)'-', _, _]
-        && short.TryParse(cell[..4], out var year) && short.TryParse(cell[5..7], out var month)
+    private static DateCell? Iso(ReadOnlySpan<byte> cell) =>
+        cell is [_, _, _, _, (byte)'-', _, _, (byte)'-', _, _]
+        && short.TryParse(cell[..4], out var year)
+        && short.TryParse(cell[5..7], out var month)
         && short.TryParse(cell[8..], out var day)
-        ? new DateCell(year, month, day)
-        : null;
+            ? new DateCell(year, month, day)
+            : null;
 
     private DateCell? Read()
     {
@@ -75,36 +77,54 @@ internal ref struct DateText(ReadOnlySpan<byte> text)
         }
 
         return count <= numbers.Length && Assemble(numbers[..count]) is { } date
-            ? date with { Time = time ?? date.Time, OffsetMinutes = (short)offsetMinutes, Dotted = dotted }
+            ? date with
+            {
+                Time = time ?? date.Time,
+                OffsetMinutes = (short)offsetMinutes,
+                Dotted = dotted,
+            }
             : null;
     }
 
-    private readonly DateCell? Assemble(ReadOnlySpan<Number> numbers) => month > 0
-        ? numbers switch
-        {
-            [{ Digits: 4 } year, { Digits: <= 2 } day] => new DateCell(year.Short, (short)month, day.Short),
-            [{ Digits: <= 2 } day, { Digits: 2 or 4 } year] => new DateCell(year.Year, (short)month, day.Short),
-            [{ Digits: 4 } year] => new DateCell(year.Short, (short)month, 1),
-            [{ Digits: 2 } year] when !char.IsAsciiDigit((char)text[0]) => new DateCell(year.Year, (short)month, 1),
-            _ => null,
-        }
-        : numbers switch
-        {
-            [{ Digits: 8 } day] when time is not null => DateNumber.Compact(day.Value),
-            [{ Digits: 8 } day, { Digits: 6 } clock] when DateNumber.CompactTime(clock.Value) is { } ticks =>
-                DateNumber.Compact(day.Value) with { Time = ticks },
-            [{ Digits: 4 } year, { Digits: 1 } part] when quarter => new DateCell(year.Short, (short)(3 * part.Value - 2), 1),
-            [{ Digits: 1 } part, { Digits: 4 } year] when quarter => new DateCell(year.Short, (short)(3 * part.Value - 2), 1),
-            _ when separators < numbers.Length - 1 => null,
-            [{ Digits: 4 } a, { Digits: <= 2 } b, { Digits: <= 2 } c] => new DateCell(a.Short, b.Short, c.Short),
-            [{ Digits: <= 2 } a, { Digits: <= 2 } b, { Digits: 4 } c] => new DateCell(a.Short, b.Short, c.Short, DateForm.YearLast),
-            [{ Digits: <= 2 } a, { Digits: <= 2 } b, { Digits: <= 2 } c] =>
-                new DateCell(a.Short, b.Short, c.Short, DateForm.ShortYear),
-            _ when dotted => null, // 2020.01 is a number
-            [{ Digits: 4 } year, { Digits: <= 2 } part] => new DateCell(year.Short, part.Short, 1),
-            [{ Digits: <= 2 } part, { Digits: 4 } year] => new DateCell(year.Short, part.Short, 1),
-            _ => null,
-        };
+    private readonly DateCell? Assemble(ReadOnlySpan<Number> numbers) =>
+        month > 0
+            ? numbers switch
+            {
+                [{ Digits: 4 } year, { Digits: <= 2 } day] => new DateCell(year.Short, (short)month, day.Short),
+                [{ Digits: <= 2 } day, { Digits: 2 or 4 } year] => new DateCell(year.Year, (short)month, day.Short),
+                [{ Digits: 4 } year] => new DateCell(year.Short, (short)month, 1),
+                [{ Digits: 2 } year] when !char.IsAsciiDigit((char)text[0]) => new DateCell(year.Year, (short)month, 1),
+                _ => null,
+            }
+            : numbers switch
+            {
+                [{ Digits: 8 } day] when time is not null => DateNumber.Compact(day.Value),
+                [{ Digits: 8 } day, { Digits: 6 } clock] when DateNumber.CompactTime(clock.Value) is { } ticks =>
+                    DateNumber.Compact(day.Value) with
+                    {
+                        Time = ticks,
+                    },
+                [{ Digits: 4 } year, { Digits: 1 } part] when quarter => new DateCell(year.Short, (short)(3 * part.Value - 2), 1),
+                [{ Digits: 1 } part, { Digits: 4 } year] when quarter => new DateCell(year.Short, (short)(3 * part.Value - 2), 1),
+                _ when separators < numbers.Length - 1 => null,
+                [{ Digits: 4 } a, { Digits: <= 2 } b, { Digits: <= 2 } c] => new DateCell(a.Short, b.Short, c.Short),
+                [{ Digits: <= 2 } a, { Digits: <= 2 } b, { Digits: 4 } c] => new DateCell(
+                    a.Short,
+                    b.Short,
+                    c.Short,
+                    DateForm.YearLast
+                ),
+                [{ Digits: <= 2 } a, { Digits: <= 2 } b, { Digits: <= 2 } c] => new DateCell(
+                    a.Short,
+                    b.Short,
+                    c.Short,
+                    DateForm.ShortYear
+                ),
+                _ when dotted => null, // 2020.01 is a number
+                [{ Digits: 4 } year, { Digits: <= 2 } part] => new DateCell(year.Short, part.Short, 1),
+                [{ Digits: <= 2 } part, { Digits: 4 } year] => new DateCell(year.Short, part.Short, 1),
+                _ => null,
+            };
 
     private bool ReadSeparator(int numbers)
     {
@@ -142,7 +162,10 @@ internal ref struct DateText(ReadOnlySpan<byte> text)
         separators += word is "m" or "年" or "月" or "년" or "월" ? 1 : 0;
 
         // Weekdays, zones, and the likes of "th" and "de".
-        return word.Length <= 4 || word[^3..] is "day" or "tag" or "dag" || word is "mittwoch" or "dimanche" || word[^2..] == "di";
+        return word.Length <= 4
+            || word[^3..] is "day" or "tag" or "dag"
+            || word is "mittwoch" or "dimanche"
+            || word[^2..] == "di";
     }
 
     private bool ReadTime(long hour)
@@ -168,7 +191,8 @@ internal ref struct DateText(ReadOnlySpan<byte> text)
             offsetMinutes = sign * (int)Math.Min(minutes, TimeSpan.MinutesPerDay);
         }
 
-        time = DateNumber.CompactTime(hour * 10_000 + minute.Value * 100 + second.Value)
+        time =
+            DateNumber.CompactTime(hour * 10_000 + minute.Value * 100 + second.Value)
             + (long)Math.Round(fraction.Value * Math.Pow(10, 7 - fraction.Digits));
         return time is not null && minute.Digits is 1 or 2 && second.Digits <= 2;
     }

@@ -14,14 +14,18 @@ internal sealed class DecimalMark
 
     public bool IsSettled => points + commas > 0;
 
-    public static byte? Given(string? option) => option?.ToUpperInvariant() switch
-    {
-        null => null,
-        "." or "POINT" or "DOT" => Point,
-        "," or "COMMA" => Comma,
-        _ => throw DccException.Malformed(
-            "invalidOption", $"data.decimal is '{CellText.Clip(option)}'. Give '.' or ',' (or point, comma).", "data.decimal"),
-    };
+    public static byte? Given(string? option) =>
+        option?.ToUpperInvariant() switch
+        {
+            null => null,
+            "." or "POINT" or "DOT" => Point,
+            "," or "COMMA" => Comma,
+            _ => throw DccException.Malformed(
+                "invalidOption",
+                $"data.decimal is '{CellText.Clip(option)}'. Give '.' or ',' (or point, comma).",
+                "data.decimal"
+            ),
+        };
 
     public void Weigh(ReadOnlySpan<byte> cell, int column)
     {
@@ -62,9 +66,10 @@ internal sealed class DecimalMark
         var mark = groups == (written == Comma) ? Point : Comma;
         context.Warn(
             "decimalGuessed",
-            $"Numbers such as '{twoWays}' can be read two ways. The '{(char)written}' was taken as a " +
-            $"{(groups ? "thousands" : "decimal")} mark. " +
-            $"If that is wrong, set data.decimal to {(mark == Point ? "comma" : "point")}.");
+            $"Numbers such as '{twoWays}' can be read two ways. The '{(char)written}' was taken as a "
+                + $"{(groups ? "thousands" : "decimal")} mark. "
+                + $"If that is wrong, set data.decimal to {(mark == Point ? "comma" : "point")}."
+        );
         return mark;
     }
 }

@@ -15,20 +15,82 @@ internal static class NumberCell
 
     private static readonly HashSet<string> MissingMarks = new(StringComparer.OrdinalIgnoreCase)
     {
-        "NA", "N/A", "N.A.", "N.A", "<NA>", "NaN", "-NaN", "NaT", "null", "(null)", "\\N", "None", "nil", "missing", "?",
-        "ND", "N/D", "N.D.", "NC", "N/V", "k.A.", "#NA", "#NV", "#I/T",
+        "NA",
+        "N/A",
+        "N.A.",
+        "N.A",
+        "<NA>",
+        "NaN",
+        "-NaN",
+        "NaT",
+        "null",
+        "(null)",
+        "\\N",
+        "None",
+        "nil",
+        "missing",
+        "?",
+        "ND",
+        "N/D",
+        "N.D.",
+        "NC",
+        "N/V",
+        "k.A.",
+        "#NA",
+        "#NV",
+        "#I/T",
     };
 
     private static readonly HashSet<string> Currencies = new(StringComparer.OrdinalIgnoreCase)
     {
-        "USD", "EUR", "GBP", "GBX", "JPY", "CHF", "CAD", "AUD", "NZD", "SEK", "NOK", "DKK", "PLN", "CZK", "HUF", "RUB", "TRY", "CNY",
-        "RMB", "HKD", "SGD", "KRW", "INR", "BRL", "MXN", "ZAR", "kr", "kr.", "zł", "Kč", "Ft", "Fr.", "Rs", "Rs.", "TL", "円", "元",
+        "USD",
+        "EUR",
+        "GBP",
+        "GBX",
+        "JPY",
+        "CHF",
+        "CAD",
+        "AUD",
+        "NZD",
+        "SEK",
+        "NOK",
+        "DKK",
+        "PLN",
+        "CZK",
+        "HUF",
+        "RUB",
+        "TRY",
+        "CNY",
+        "RMB",
+        "HKD",
+        "SGD",
+        "KRW",
+        "INR",
+        "BRL",
+        "MXN",
+        "ZAR",
+        "kr",
+        "kr.",
+        "zł",
+        "Kč",
+        "Ft",
+        "Fr.",
+        "Rs",
+        "Rs.",
+        "TL",
+        "円",
+        "元",
         "p",
     };
 
     public static bool IsMissing(ReadOnlySpan<byte> cell)
     {
-        if (cell.IsEmpty || cell.StartsWith("#N/"u8) || cell.StartsWith("$$ER"u8) || cell is [(byte)'#', .., (byte)'!' or (byte)'?'])
+        if (
+            cell.IsEmpty
+            || cell.StartsWith("#N/"u8)
+            || cell.StartsWith("$$ER"u8)
+            || cell is [(byte)'#', .., (byte)'!' or (byte)'?']
+        )
         {
             return true;
         }
@@ -55,7 +117,8 @@ internal static class NumberCell
     public static bool TryParse(ReadOnlySpan<byte> cell, out double value) =>
         TryParse(cell, (byte)'.', out value) || TryParse(cell, (byte)',', out value);
 
-    public static bool IsInteger(ReadOnlySpan<byte> cell) => !cell.IsEmpty && !cell.ContainsAnyExceptInRange((byte)'0', (byte)'9');
+    public static bool IsInteger(ReadOnlySpan<byte> cell) =>
+        !cell.IsEmpty && !cell.ContainsAnyExceptInRange((byte)'0', (byte)'9');
 
     /// <summary>Infinity counts as a number, so that it is refused by name and never taken for a heading.</summary>
     public static bool TryParse(ReadOnlySpan<byte> cell, byte mark, out double value) =>

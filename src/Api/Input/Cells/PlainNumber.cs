@@ -81,9 +81,10 @@ internal static class PlainNumber
         // m / 10^d = (m / 5^d) 2^−d. The quotient gets 62 or 63 bits, the last of them set if anything remains, and rounds once.
         var divisor = PowersOfFive[decimals];
         var shift = 62 + BitOperations.LeadingZeroCount(mantissa) - BitOperations.LeadingZeroCount(divisor);
-        var (quotient, remainder) = shift < 0
-            ? UInt128.DivRem(mantissa, (UInt128)divisor << -shift)
-            : UInt128.DivRem((UInt128)mantissa << shift, divisor);
+        var (quotient, remainder) =
+            shift < 0
+                ? UInt128.DivRem(mantissa, (UInt128)divisor << -shift)
+                : UInt128.DivRem((UInt128)mantissa << shift, divisor);
         value = Math.ScaleB((long)quotient | (remainder == 0 ? 0L : 1L), -shift - decimals) * (text[0] == '-' ? -1 : 1);
         return end;
     }

@@ -1,6 +1,8 @@
 namespace DccService.Api.Input.Cells;
 
-/// <summary>Turns a column of date cells into times, deciding from all of them whether the day or the month comes first.</summary>
+/// <summary>
+/// Turns a column of date cells into times, deciding from all of them whether the day or the month comes first.
+/// </summary>
 internal static class Timeline
 {
     /// <summary>The ticks of each cell: of its day alone, unless some asset has several rows in a day.</summary>
@@ -15,8 +17,9 @@ internal static class Timeline
         {
             context.Warn(
                 "datesRepaired",
-                "The dates are in order only if day and month are swapped wherever both are 12 or less, as happens when a " +
-                "spreadsheet opens a foreign file. They were swapped back; check them with /v1/data.");
+                "The dates are in order only if day and month are swapped wherever both are 12 or less, as happens when a "
+                    + "spreadsheet opens a foreign file. They were swapped back; check them with /v1/data."
+            );
             days = repaired;
         }
 
@@ -40,14 +43,18 @@ internal static class Timeline
         var readings = orders.Select(order => Candidate.Of(cells, order)).OfType<Candidate>().ToList();
         if (readings.Count == 0)
         {
-            var misfits = orders.Take(2).Select(order => quote(Array.FindIndex(cells, cell => cell.Day(order) is null))).ToArray();
+            var misfits = orders
+                .Take(2)
+                .Select(order => quote(Array.FindIndex(cells, cell => cell.Day(order) is null)))
+                .ToArray();
             throw DccException.Malformed(
                 "invalidDate",
                 given is null
-                    ? $"The dates follow no one order: {misfits[0]} cannot have the day first, nor {misfits[^1]} the month. " +
-                      "Write them all in the same way."
+                    ? $"The dates follow no one order: {misfits[0]} cannot have the day first, nor {misfits[^1]} the month. "
+                        + "Write them all in the same way."
                     : $"The date {misfits[0]} does not fit data.dateFormat. Correct one or the other.",
-                "data.dateFormat");
+                "data.dateFormat"
+            );
         }
 
         // 24/01/31 is far rarer than 31/01/24, so the year comes first only where that alone puts the rows in order.
@@ -64,22 +71,27 @@ internal static class Timeline
 
     private static Candidate Choose(Candidate dayFirst, Candidate monthFirst, bool dotted, string example, ReadContext context)
     {
-        var chosen = monthFirst.IsLikelierThan(dayFirst) ? monthFirst
+        var chosen =
+            monthFirst.IsLikelierThan(dayFirst) ? monthFirst
             : dayFirst.IsLikelierThan(monthFirst) || dotted ? dayFirst
             : throw DccException.Uncomputable(
                 "ambiguousDates",
-                $"Dates such as {example} can be read with the day or the month first. " +
-                "Set data.dateFormat to dd/MM/yyyy or MM/dd/yyyy.",
-                "data.dateFormat");
+                $"Dates such as {example} can be read with the day or the month first. "
+                    + "Set data.dateFormat to dd/MM/yyyy or MM/dd/yyyy.",
+                "data.dateFormat"
+            );
         var (first, other) = chosen == dayFirst ? ("day", "MM/dd/yyyy") : ("month", "dd/MM/yyyy");
         context.Warn(
             "dateOrderGuessed",
-            $"Dates such as {example} can be read with the day or the month first. The {first} was taken first, as the likelier " +
-            $"series of dates; if that is wrong, set data.dateFormat to {other}.");
+            $"Dates such as {example} can be read with the day or the month first. The {first} was taken first, as the likelier "
+                + $"series of dates; if that is wrong, set data.dateFormat to {other}."
+        );
         return chosen;
     }
 
-    /// <summary>The days with day and month swapped wherever they can be, if that alone brings disordered rows into order.</summary>
+    /// <summary>
+    /// The days with day and month swapped wherever they can be, if that alone brings disordered rows into order.
+    /// </summary>
     private static long[]? Unswapped(DateCell[] cells, long[] days)
     {
         if (cells.Length < 20 || Candidate.Disorder(days) < 2)
@@ -88,7 +100,9 @@ internal static class Timeline
         }
 
         var swapped = Array.ConvertAll(
-            days, ticks => new DateTime(ticks) is { Day: <= 12 } day ? new DateTime(day.Year, day.Day, day.Month).Ticks : ticks);
+            days,
+            ticks => new DateTime(ticks) is { Day: <= 12 } day ? new DateTime(day.Year, day.Day, day.Month).Ticks : ticks
+        );
         return Candidate.Disorder(swapped) == 0 ? swapped : null;
     }
 

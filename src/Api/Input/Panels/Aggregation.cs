@@ -14,16 +14,23 @@ internal static class Aggregation
         if (blocks == 0)
         {
             throw DccException.Uncomputable(
-                "tooFewPeriods", $"data.aggregate is {length}, but there are only {panel.Periods} returns. Lower it.",
-                "data.aggregate");
+                "tooFewPeriods",
+                $"data.aggregate is {length}, but there are only {panel.Periods} returns. Lower it.",
+                "data.aggregate"
+            );
         }
 
         var starts = Enumerable.Range(0, blocks).Select(block => skipped + block * length).ToArray();
-        double[] Sums(double[] returns) => Array.ConvertAll(starts, start => new ArraySegment<double>(returns, start, length).Sum());
+        double[] Sums(double[] returns) =>
+            Array.ConvertAll(starts, start => new ArraySegment<double>(returns, start, length).Sum());
         return new ReturnPanel(
             panel.Assets,
             Array.ConvertAll(panel.Columns, Sums),
             panel.Dates is { } dates ? Array.ConvertAll(starts, start => dates[start + length - 1]) : null,
-            panel.Origin with { Aggregate = length });
+            panel.Origin with
+            {
+                Aggregate = length,
+            }
+        );
     }
 }

@@ -50,18 +50,20 @@ internal static class Chronology
         {
             throw DccException.Uncomputable(
                 "duplicateDates",
-                $"'{conflicts[0].Asset}' has two different values {table.Where(conflicts[0].Row)}" +
-                (conflicts.Count > 1 ? $", and {conflicts.Count - 1} more rows repeat a date" : "") +
-                ". Give each date once, or add the time of day, or a column that names each row's asset.",
-                "data.dates");
+                $"'{conflicts[0].Asset}' has two different values {table.Where(conflicts[0].Row)}"
+                    + (conflicts.Count > 1 ? $", and {conflicts.Count - 1} more rows repeat a date" : "")
+                    + ". Give each date once, or add the time of day, or a column that names each row's asset.",
+                "data.dates"
+            );
         }
 
         context.Warn(
             "duplicateDates",
             conflicts.Count == 0
                 ? $"A date is repeated in {repeats.Count} of the rows, first {table.Where(repeats[0])}. Each date was counted once."
-                : $"A date is repeated with other values in {conflicts.Count} of the rows, first for '{conflicts[0].Asset}' " +
-                  $"{table.Where(conflicts[0].Row)}. The later row was kept; remove it if it is the wrong one.");
+                : $"A date is repeated with other values in {conflicts.Count} of the rows, first for '{conflicts[0].Asset}' "
+                    + $"{table.Where(conflicts[0].Row)}. The later row was kept; remove it if it is the wrong one."
+        );
         return table.Take([.. Enumerable.Range(0, times.Length).Where(t => t + 1 == times.Length || times[t + 1] != times[t])]);
     }
 }

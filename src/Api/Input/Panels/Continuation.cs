@@ -19,29 +19,35 @@ internal static class Continuation
             throw DccException.Uncomputable(
                 "aggregatedState",
                 $"The state was fitted with data.aggregate={origin.Aggregate}, so it takes no newer rows. Refit instead.",
-                "state");
+                "state"
+            );
         }
 
         if (dates is not null && state.Fit.LastDate is { } last && string.CompareOrdinal(dates[0], last) <= 0)
         {
             throw DccException.Uncomputable(
                 "rowsAlreadySeen",
-                $"The row of {dates[0]} is not newer than the state, which has seen the rows up to {last}. " +
-                "Send only those after it" + (origin.Kind == DataKind.Prices ? ": the state remembers the last prices." : "."),
-                "data.dates");
+                $"The row of {dates[0]} is not newer than the state, which has seen the rows up to {last}. "
+                    + "Send only those after it"
+                    + (origin.Kind == DataKind.Prices ? ": the state remembers the last prices." : "."),
+                "data.dates"
+            );
         }
 
         Gaps.CheckAllowed(table, context);
         if (table.Series.Where(series => series.Gaps > 0).Select(series => series.Name).ToList() is { Count: > 0 } gappy)
         {
             context.Warn(
-                "gapsKept", $"The newer rows lack values of {Spelling.List(gappy)}. The model carries its forecast across them.");
+                "gapsKept",
+                $"The newer rows lack values of {Spelling.List(gappy)}. The model carries its forecast across them."
+            );
         }
 
         UnitsGuess.CheckPercentSigns(table, origin.Units, "the state's units are");
-        var panel = origin.Kind == DataKind.Prices
-            ? FromPrices(table, dates, origin)
-            : new ReturnPanel(table.Names, table.Columns, dates, origin);
+        var panel =
+            origin.Kind == DataKind.Prices
+                ? FromPrices(table, dates, origin)
+                : new ReturnPanel(table.Names, table.Columns, dates, origin);
         var sizes = TypicalSizes(state);
         CheckSize(panel, sizes);
         Doubts.Jumps(panel, sizes, context);
@@ -67,19 +73,23 @@ internal static class Continuation
     private static void CheckSize(ReturnPanel panel, double[] sizes)
     {
         var isPrices = panel.Origin.Kind == DataKind.Prices;
-        var ratios = panel.Columns
-            .SelectMany((column, i) =>
-                isPrices ? [Math.Abs(column[0]) / LargeSize] : column.Select(value => Math.Abs(value) / sizes[i]))
-            .Where(ratio => ratio > 0).Order().ToList();
+        var ratios = panel
+            .Columns.SelectMany(
+                (column, i) => isPrices ? [Math.Abs(column[0]) / LargeSize] : column.Select(value => Math.Abs(value) / sizes[i])
+            )
+            .Where(ratio => ratio > 0)
+            .Order()
+            .ToList();
         if (ratios.Count > 0 && ratios[(ratios.Count - 1) / 2] > Absurd)
         {
             throw DccException.Uncomputable(
                 "stateMismatch",
                 isPrices
                     ? "The newer rows are nowhere near the state's last prices. Send prices on the same scale, or refit."
-                    : "The newer rows are far larger than the returns that the state was fitted to. Send returns, not prices, " +
-                      "in the same units as then, or refit.",
-                "data");
+                    : "The newer rows are far larger than the returns that the state was fitted to. Send returns, not prices, "
+                        + "in the same units as then, or refit.",
+                "data"
+            );
         }
     }
 }

@@ -14,9 +14,10 @@ internal static class DateJoin
         {
             throw DccException.Uncomputable(
                 "noDates",
-                $"Files are joined on their dates, and the one with '{undated.Series[0].Name}' has none. " +
-                "Add dates, or send one table.",
-                "data");
+                $"Files are joined on their dates, and the one with '{undated.Series[0].Name}' has none. "
+                    + "Add dates, or send one table.",
+                "data"
+            );
         }
 
         tables = NamedApart(tables)
@@ -56,8 +57,12 @@ internal static class DateJoin
         var counts = tables.SelectMany(table => table.Names).CountBy(name => name).ToDictionary();
         return tables.ConvertAll(table =>
             table.Series is [{ File: { } file } series] && series.Name == series.Heading && counts[series.Name] > 1
-            ? table with { Series = [series with { Name = file }] }
-            : table);
+                ? table with
+                {
+                    Series = [series with { Name = file }],
+                }
+                : table
+        );
     }
 
     private static void Copy(Series series, int[] rows, double[] target, long[] times)
@@ -69,9 +74,10 @@ internal static class DateJoin
             {
                 throw DccException.Uncomputable(
                     "duplicateAsset",
-                    $"'{series.Name}' is given twice on {Table.Label(times[rows[t]])}, as {known} and as {value}. " +
-                    "If these are two assets, give each file or column a name of its own.",
-                    "data");
+                    $"'{series.Name}' is given twice on {Table.Label(times[rows[t]])}, as {known} and as {value}. "
+                        + "If these are two assets, give each file or column a name of its own.",
+                    "data"
+                );
             }
 
             target[rows[t]] = double.IsNaN(value) ? known : value;

@@ -9,7 +9,9 @@ internal static class Doubts
     private const int LongRun = 10;
     private const int MostWarnings = 10;
 
-    /// <summary>A log return that about halves or doubles the price. Smaller ones are suspect only if they match a split.</summary>
+    /// <summary>
+    /// A log return that about halves or doubles the price. Smaller ones are suspect only if they match a split.
+    /// </summary>
     private const double Drastic = 0.6;
 
     /// <summary>In typical sizes. A move under this is one of the asset's bad days, however large.</summary>
@@ -34,7 +36,11 @@ internal static class Doubts
 
     private static void EachAsset(ReturnPanel panel, string code, Func<int, Finding?> find, ReadContext context)
     {
-        var found = Enumerable.Range(0, panel.Assets.Count).Select(find).OfType<Finding>().OrderByDescending(one => one.Size)
+        var found = Enumerable
+            .Range(0, panel.Assets.Count)
+            .Select(find)
+            .OfType<Finding>()
+            .OrderByDescending(one => one.Size)
             .ToList();
         foreach (var finding in found.Take(MostWarnings))
         {
@@ -43,7 +49,10 @@ internal static class Doubts
 
         if (found.Count > MostWarnings)
         {
-            context.Warn(code, $"The same goes for {Spelling.List([.. found.Skip(MostWarnings).Select(one => one.Asset)], 100)}.");
+            context.Warn(
+                code,
+                $"The same goes for {Spelling.List([.. found.Skip(MostWarnings).Select(one => one.Asset)], 100)}."
+            );
         }
     }
 
@@ -59,11 +68,15 @@ internal static class Doubts
             }
         }
 
-        return longest < LongRun ? null : new Finding(
-            panel.Assets[asset],
-            longest,
-            $"'{panel.Assets[asset]}' has {longest} zero returns in a row, ending {Where(panel, end)}. Stale or filled-in prices " +
-            "make its volatility too low: leave such cells empty.");
+        return longest < LongRun
+            ? null
+            : new Finding(
+                panel.Assets[asset],
+                longest,
+                $"'{panel.Assets[asset]}' has {longest} zero returns in a row, ending {Where(panel, end)}. Stale or filled-in "
+                    + "prices "
+                    + "make its volatility too low: leave such cells empty."
+            );
     }
 
     private static Finding? Jump(ReturnPanel panel, int asset, double[] sizes)
@@ -72,8 +85,11 @@ internal static class Doubts
         var (returns, largest, at) = (panel.Columns[asset], Outlying * size, -1);
         for (var t = 0; t < returns.Length; t++)
         {
-            if (Math.Abs(returns[t]) > largest && IsSplitSized(returns[t] / scale, size / scale, panel.Origin.Kind)
-                && (Math.Abs(returns[t]) > scale || !IsCrash(panel, t, sizes)))
+            if (
+                Math.Abs(returns[t]) > largest
+                && IsSplitSized(returns[t] / scale, size / scale, panel.Origin.Kind)
+                && (Math.Abs(returns[t]) > scale || !IsCrash(panel, t, sizes))
+            )
             {
                 (largest, at) = (Math.Abs(returns[t]), t);
             }
@@ -84,22 +100,27 @@ internal static class Doubts
             return null;
         }
 
-        var move = panel.Origin.Kind == DataKind.Prices
-            ? $"The price of '{panel.Assets[asset]}' is multiplied by {Math.Exp(returns[at]):G3}"
-            : $"'{panel.Assets[asset]}' has a return of {returns[at]:G3}";
+        var move =
+            panel.Origin.Kind == DataKind.Prices
+                ? $"The price of '{panel.Assets[asset]}' is multiplied by {Math.Exp(returns[at]):G3}"
+                : $"'{panel.Assets[asset]}' has a return of {returns[at]:G3}";
         return new Finding(
             panel.Assets[asset],
             largest,
-            $"{move} {Where(panel, at)}. If that jump is an unadjusted split or a slip, and no real move, correct it: " +
-            "one such value can dominate the fit.");
+            $"{move} {Where(panel, at)}. If that jump is an unadjusted split or a slip, and no real move, correct it: "
+                + "one such value can dominate the fit."
+        );
     }
 
     /// <summary>A split is one asset's affair. When most of a market has a wild day, the moves are real.</summary>
     private static bool IsCrash(ReturnPanel panel, int period, double[] sizes) =>
-        sizes.Length >= 5 && 2 * Sampling.Spread(sizes.Length, 50).Count(i => Math.Abs(panel.Columns[i][period]) > 2 * sizes[i])
-        > Math.Min(sizes.Length, 50);
+        sizes.Length >= 5
+        && 2 * Sampling.Spread(sizes.Length, 50).Count(i => Math.Abs(panel.Columns[i][period]) > 2 * sizes[i])
+            > Math.Min(sizes.Length, 50);
 
-    /// <summary>Three for two, or two for one, give or take the day's own move. Returns that were sent may be simple ones.</summary>
+    /// <summary>
+    /// Three for two, or two for one, give or take the day's own move. Returns that were sent may be simple ones.
+    /// </summary>
     private static bool IsSplitSized(double move, double size, DataKind kind)
     {
         double[] splits = kind == DataKind.Prices ? [-Math.Log(1.5)] : [-Math.Log(1.5), -1 / 3.0, -0.5];
@@ -110,13 +131,18 @@ internal static class Doubts
     private static void MixedUnits(ReturnPanel panel, double[] sizes, ReadContext context)
     {
         var moving = sizes.Index().Where(size => size.Item > 0).OrderBy(size => size.Item).ToList();
-        if (panel.Origin.Kind == DataKind.Returns && moving is [var least, .., var most] && most.Item > WidestSizeRatio * least.Item)
+        if (
+            panel.Origin.Kind == DataKind.Returns
+            && moving is [var least, .., var most]
+            && most.Item > WidestSizeRatio * least.Item
+        )
         {
             context.Warn(
                 "mixedUnits",
-                $"The returns of '{panel.Assets[most.Index]}' are about {most.Item / least.Item:F0} times those of " +
-                $"'{panel.Assets[least.Index]}'. If the columns are in different units, such as percent and fractions, " +
-                "bring them to one: otherwise a portfolio's risk is wrong.");
+                $"The returns of '{panel.Assets[most.Index]}' are about {most.Item / least.Item:F0} times those of "
+                    + $"'{panel.Assets[least.Index]}'. If the columns are in different units, such as percent and fractions, "
+                    + "bring them to one: otherwise a portfolio's risk is wrong."
+            );
         }
     }
 
@@ -129,8 +155,9 @@ internal static class Doubts
         {
             context.Warn(
                 "dateGap",
-                $"There are no prices between {Table.Label(times[at - 1])} and {Table.Label(times[at])}, and the move " +
-                "across that gap counts as one period's return. Fill the gap, or start after it.");
+                $"There are no prices between {Table.Label(times[at - 1])} and {Table.Label(times[at])}, and the move "
+                    + "across that gap counts as one period's return. Fill the gap, or start after it."
+            );
         }
     }
 

@@ -11,8 +11,11 @@ internal static class Gaps
     {
         table = WithoutEmptySeries(table, context);
         CheckAllowed(table, context);
-        var costs = table.Series.Select(series => (Asset: series.Name, Rows: series.Gaps))
-            .Where(cost => cost.Rows > 0).OrderByDescending(cost => cost.Rows).ToList();
+        var costs = table
+            .Series.Select(series => (Asset: series.Name, Rows: series.Gaps))
+            .Where(cost => cost.Rows > 0)
+            .OrderByDescending(cost => cost.Rows)
+            .ToList();
         if (costs.Count == 0)
         {
             return table;
@@ -27,7 +30,8 @@ internal static class Gaps
             }
         }
 
-        var culprits = string.Join(", ", costs.Take(MostNamed).Select(cost => $"'{cost.Asset}' lacks {cost.Rows}"))
+        var culprits =
+            string.Join(", ", costs.Take(MostNamed).Select(cost => $"'{cost.Asset}' lacks {cost.Rows}"))
             + (costs.Count > MostNamed ? $", and {costs.Count - MostNamed} more assets lack some" : "");
         var rows = Enumerable.Range(0, absent.Length);
         var asset = costs is [var only] ? only.Asset : null;
@@ -42,29 +46,36 @@ internal static class Gaps
         {
             throw DccException.Uncomputable(
                 "noCommonPeriods",
-                $"The assets have too few periods in common: of {table.Rows}, {culprits}. " +
-                "Leave some out with data.select, or set data.missing to keep.",
-                "data.missing");
+                $"The assets have too few periods in common: of {table.Rows}, {culprits}. "
+                    + "Leave some out with data.select, or set data.missing to keep.",
+                "data.missing"
+            );
         }
 
-        var end = complete[^1] == table.Rows - 1 ? "" : $" The data now end {table.Where(complete[^1])}, and forecasts start there.";
+        var end =
+            complete[^1] == table.Rows - 1 ? "" : $" The data now end {table.Where(complete[^1])}, and forecasts start there.";
         context.Warn(
             "periodsDropped",
-            $"Missing values cost {table.Rows - complete.Length} of {table.Rows} periods: {culprits}.{end} " +
-            "To use every asset's whole history, set data.missing to keep.",
-            asset);
+            $"Missing values cost {table.Rows - complete.Length} of {table.Rows} periods: {culprits}.{end} "
+                + "To use every asset's whole history, set data.missing to keep.",
+            asset
+        );
         return table.Take(complete);
     }
 
     public static void CheckAllowed(Table table, ReadContext context)
     {
-        if (context.Options.Missing == MissingPolicy.Refuse && table.Series.FirstOrDefault(series => series.Gaps > 0) is { } gappy)
+        if (
+            context.Options.Missing == MissingPolicy.Refuse
+            && table.Series.FirstOrDefault(series => series.Gaps > 0) is { } gappy
+        )
         {
             throw DccException.Uncomputable(
                 "missingValue",
-                $"'{gappy.Name}' has no value {table.Where(Array.IndexOf(gappy.Values, double.NaN))}. " +
-                "Fill it in, or set data.missing to drop or keep.",
-                "data.missing");
+                $"'{gappy.Name}' has no value {table.Where(Array.IndexOf(gappy.Values, double.NaN))}. "
+                    + "Fill it in, or set data.missing to drop or keep.",
+                "data.missing"
+            );
         }
     }
 
@@ -86,12 +97,17 @@ internal static class Gaps
         if (!mayLeaveOut || !isEmpty.Contains(false))
         {
             throw DccException.Uncomputable(
-                "emptyAsset", $"There are no values to use for {Spelling.List(empty)}. Leave it out.", "data");
+                "emptyAsset",
+                $"There are no values to use for {Spelling.List(empty)}. Leave it out.",
+                "data"
+            );
         }
 
-        context.Warn("columnsIgnored", $"Left out for holding few values or none: {Spelling.List(empty)}.", empty is [var one]
-            ? one
-            : null);
+        context.Warn(
+            "columnsIgnored",
+            $"Left out for holding few values or none: {Spelling.List(empty)}.",
+            empty is [var one] ? one : null
+        );
         return table with { Series = [.. isEmpty[false]] };
     }
 }

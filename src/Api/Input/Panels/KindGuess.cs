@@ -16,33 +16,41 @@ internal static class KindGuess
             throw returns.Exists(sketch => sketch.IsTelling) && prices.Count > 0
                 ? Mixed(prices, returns)
                 : DccException.Uncomputable(
-                "looksLikeReturns",
-                $"The values of {Names(returns)} are often negative, so they are returns and not prices. " +
-                "Send them as data.returns, or set data.kind to returns for a file.",
-                "data.kind");
+                    "looksLikeReturns",
+                    $"The values of {Names(returns)} are often negative, so they are returns and not prices. "
+                        + "Send them as data.returns, or set data.kind to returns for a file.",
+                    "data.kind"
+                );
         }
 
         // An interest rate among returns is as smooth as a price, but no larger than they are.
         var largestRate = 3 * returns.Select(sketch => sketch.Size).DefaultIfEmpty().Max();
         if (kind == DataKind.Returns && prices.FindAll(sketch => sketch.Size > largestRate) is { Count: > 0 } levels)
         {
-            throw returns.Count > 0 ? Mixed(levels, returns) : DccException.Uncomputable(
-                "looksLikePrices",
-                $"The values of {Names(levels)} are positive and each is near the last, so they are prices and not returns. " +
-                "Send them as data.prices, or set data.kind to prices for a file.",
-                "data.kind");
+            throw returns.Count > 0
+                ? Mixed(levels, returns)
+                : DccException.Uncomputable(
+                    "looksLikePrices",
+                    $"The values of {Names(levels)} are positive and each is near the last, so they are prices and not returns. "
+                        + "Send them as data.prices, or set data.kind to prices for a file.",
+                    "data.kind"
+                );
         }
 
         var expected = kind == DataKind.Prices ? Look.Prices : Look.Returns;
-        var doubtful = looks.Where(group => group.Key != expected && group.Key != Look.Flat)
-            .SelectMany(group => group).Where(sketch => sketch.IsTelling).ToList();
+        var doubtful = looks
+            .Where(group => group.Key != expected && group.Key != Look.Flat)
+            .SelectMany(group => group)
+            .Where(sketch => sketch.IsTelling)
+            .ToList();
         if (doubtful.Count > 0)
         {
             context.Warn(
                 "doubtfulKind",
-                $"The values of {Names(doubtful)} were read as {Spelling.Of(kind)} but do not behave like them. " +
-                "If they are rates, volumes or the like, leave them out with data.select.",
-                doubtful is [var one] ? one.Name : null);
+                $"The values of {Names(doubtful)} were read as {Spelling.Of(kind)} but do not behave like them. "
+                    + "If they are rates, volumes or the like, leave them out with data.select.",
+                doubtful is [var one] ? one.Name : null
+            );
         }
 
         return kind;
@@ -72,13 +80,18 @@ internal static class KindGuess
             _ => "are never negative, unlike returns, and jump about, unlike prices. Set",
         };
         throw DccException.Uncomputable(
-            "ambiguousKind", $"The values of {Names([.. odd])} {cause} data.kind to prices or returns.", "data.kind");
+            "ambiguousKind",
+            $"The values of {Names([.. odd])} {cause} data.kind to prices or returns.",
+            "data.kind"
+        );
     }
 
-    private static DccException Mixed(List<Sketch> prices, List<Sketch> returns) => DccException.Uncomputable(
-        "mixedKinds",
-        $"The data hold both prices ({Names(prices)}) and returns ({Names(returns)}). Pick one kind with data.select.",
-        "data.select");
+    private static DccException Mixed(List<Sketch> prices, List<Sketch> returns) =>
+        DccException.Uncomputable(
+            "mixedKinds",
+            $"The data hold both prices ({Names(prices)}) and returns ({Names(returns)}). Pick one kind with data.select.",
+            "data.select"
+        );
 
     private static string Names(List<Sketch> sketches) => Spelling.List(sketches.ConvertAll(sketch => sketch.Name), 4);
 }

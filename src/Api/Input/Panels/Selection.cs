@@ -14,21 +14,32 @@ internal static class Selection
         }
 
         // Columns with no names of their own can only mean the state's assets, in order. Files come in any order.
-        var byPosition = context.State is not null && table.Series.Count == wanted.Count
+        var byPosition =
+            context.State is not null
+            && table.Series.Count == wanted.Count
             && table.Series.All(series => series.Anonymous && (wanted.Count == 1 || series.File is null));
         var exact = table.Series.ToLookup(series => series.Name);
         var chosen = byPosition
             ? table.Series
-            : [.. wanted.Select(name => exact[name].FirstOrDefault() ?? Find(table, name) ?? throw Unknown(name, table, context))];
+            :
+            [
+                .. wanted.Select(name =>
+                    exact[name].FirstOrDefault() ?? Find(table, name) ?? throw Unknown(name, table, context)
+                ),
+            ];
         if (chosen.CountBy(series => series.Name).FirstOrDefault(name => name.Value > 1).Key is { } twice)
         {
             throw DccException.Malformed(
-                "invalidOption", $"data.select names '{twice}' twice. Name each asset once.", "data.select");
+                "invalidOption",
+                $"data.select names '{twice}' twice. Name each asset once.",
+                "data.select"
+            );
         }
 
-        return table with { Series = context.State is null
-            ? chosen
-            : [.. chosen.Zip(wanted, (series, name) => series with { Name = name })] };
+        return table with
+        {
+            Series = context.State is null ? chosen : [.. chosen.Zip(wanted, (series, name) => series with { Name = name })],
+        };
     }
 
     public static Dictionary<string, double[]> Columns(Table table, string[] required, ReadContext context)
@@ -37,12 +48,15 @@ internal static class Selection
         {
             throw DccException.Malformed(
                 "unknownColumn",
-                $"The file has no column '{absent}', but {Spelling.List(Offered(table, context))}. " +
-                $"Head its columns {Spelling.List(required)}.",
-                absent);
+                $"The file has no column '{absent}', but {Spelling.List(Offered(table, context))}. "
+                    + $"Head its columns {Spelling.List(required)}.",
+                absent
+            );
         }
 
-        return required.Concat(context.Optional).Where(name => Find(table, name) is not null)
+        return required
+            .Concat(context.Optional)
+            .Where(name => Find(table, name) is not null)
             .ToDictionary(name => name, name => Find(table, name)!.Values);
     }
 
@@ -65,7 +79,9 @@ internal static class Selection
         return context.State is null
             ? DccException.Malformed("unknownAsset", $"data.select names '{name}', {finding}", "data.select")
             : DccException.Uncomputable(
-                "unknownAsset", $"The state holds '{name}', {finding} Give it a column, empty where a value is missing.",
-                "data.assets");
+                "unknownAsset",
+                $"The state holds '{name}', {finding} Give it a column, empty where a value is missing.",
+                "data.assets"
+            );
     }
 }

@@ -59,7 +59,8 @@ internal sealed record Sketch(string Name, Look Look, bool IsTelling, double Siz
 
         // Steps over spread is about √2 for independent draws, and near 0 for a random walk.
         var roughness = count < FewestForRoughness ? double.NaN : steps / spread;
-        var look = steps == 0 ? Look.Flat
+        var look =
+            steps == 0 ? Look.Flat
             : negatives == 0 && roughness > 1.1 && Math.Abs(mean - 1) < 0.05 && spread / count > 0.002 ? Look.GrossReturns
             : roughness < 0.5 && negatives > count / 20 ? Look.Levels
             : negatives == 0 && roughness > 0.5 && steps > 0.12 * size ? Look.Unclear

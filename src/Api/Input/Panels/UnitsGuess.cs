@@ -21,13 +21,14 @@ internal static class UnitsGuess
     }
 
     /// <summary>How many of these units make a whole.</summary>
-    public static double? Scale(Units units) => units switch
-    {
-        Units.Fraction => 1,
-        Units.Percent => 100,
-        Units.BasisPoints => 10_000,
-        _ => null,
-    };
+    public static double? Scale(Units units) =>
+        units switch
+        {
+            Units.Fraction => 1,
+            Units.Percent => 100,
+            Units.BasisPoints => 10_000,
+            _ => null,
+        };
 
     public static PanelOrigin Decide(PanelOrigin origin, Table table, double[] sizes, ReadContext context)
     {
@@ -37,7 +38,9 @@ internal static class UnitsGuess
             if (given is Units.Percent or Units.BasisPoints)
             {
                 context.Warn(
-                    "unitsIgnored", $"Prices give returns as fractions, so data.units ({Spelling.Of(given)}) was not used.");
+                    "unitsIgnored",
+                    $"Prices give returns as fractions, so data.units ({Spelling.Of(given)}) was not used."
+                );
             }
 
             return origin;
@@ -58,19 +61,29 @@ internal static class UnitsGuess
             _ => Units.Auto,
         };
         return given == Units.Auto
-            ? origin with { Units = guess, UnitsGuessed = guess != Units.Auto }
-            : origin with { Units = given };
+            ? origin with
+            {
+                Units = guess,
+                UnitsGuessed = guess != Units.Auto,
+            }
+            : origin with
+            {
+                Units = given,
+            };
     }
 
     public static void CheckPercentSigns(Table table, Units units, string source)
     {
-        if (units is Units.Fraction or Units.BasisPoints
-            && table.Series.FirstOrDefault(series => series.HasPercentSigns) is { } signed)
+        if (
+            units is Units.Fraction or Units.BasisPoints
+            && table.Series.FirstOrDefault(series => series.HasPercentSigns) is { } signed
+        )
         {
             throw DccException.Uncomputable(
                 "unitsMismatch",
                 $"The values of '{signed.Name}' have percent signs, but {source} {Spelling.Of(units)}. Make the two agree.",
-                "data.units");
+                "data.units"
+            );
         }
     }
 }

@@ -36,12 +36,16 @@ internal static class Bars
             return null;
         }
 
-        var prices = Enumerable.Range(0, columns.Length)
-            .Where(i => columns[i].Count(value => value > 0) >= 0.9 * columns[i].Length).ToList();
+        var prices = Enumerable
+            .Range(0, columns.Length)
+            .Where(i => columns[i].Count(value => value > 0) >= 0.9 * columns[i].Length)
+            .ToList();
         var closes =
             from low in prices
             from high in prices
-            let inner = prices.FindAll(i => low != high && i != low && i != high && Within(columns[i], columns[low], columns[high]))
+            let inner = prices.FindAll(i =>
+                low != high && i != low && i != high && Within(columns[i], columns[low], columns[high])
+            )
             where inner.Count >= 2 && AreNear(columns[low], columns[high])
             from open in inner
             from close in inner
@@ -56,14 +60,19 @@ internal static class Bars
     }
 
     private static bool Crosses(double[] first, double[] second) =>
-        Math.Min(first.Zip(second).Count(pair => pair.First > pair.Second),
-            first.Zip(second).Count(pair => pair.First < pair.Second))
+        Math.Min(
+            first.Zip(second).Count(pair => pair.First > pair.Second),
+            first.Zip(second).Count(pair => pair.First < pair.Second)
+        )
         >= 0.15 * first.Length;
 
     /// <summary>An adjusted close is a fixed multiple of the close between dividends.</summary>
-    private static bool MovesWith(double[] values, double[] close) => 0.8 * close.Length <= Enumerable.Range(1, close.Length - 1)
-        .Select(t => (Own: values[t] / values[t - 1] - 1, Close: close[t] / close[t - 1] - 1))
-        .Count(move => Math.Abs(move.Own - move.Close) < 0.05 * Math.Abs(move.Close) + 1e-6);
+    private static bool MovesWith(double[] values, double[] close) =>
+        0.8 * close.Length
+        <= Enumerable
+            .Range(1, close.Length - 1)
+            .Select(t => (Own: values[t] / values[t - 1] - 1, Close: close[t] / close[t - 1] - 1))
+            .Count(move => Math.Abs(move.Own - move.Close) < 0.05 * Math.Abs(move.Close) + 1e-6);
 
     /// <summary>The mean absolute log ratio of the second, some rows on, to the first.</summary>
     private static double Distance(double[] first, double[] second, int lead) =>

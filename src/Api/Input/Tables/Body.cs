@@ -53,8 +53,7 @@ internal sealed class Body
             do
             {
                 row++;
-            }
-            while (row < grid.Rows && !IsDated(row));
+            } while (row < grid.Rows && !IsDated(row));
 
             if (Rows.Count > 0 && !GoesOnAfter(start, row))
             {
@@ -80,14 +79,20 @@ internal sealed class Body
         }
 
         var isLast = end == grid.Rows;
-        var isAnother = heading >= 0 && (isLast
-            ? rows.Skip(heading).Count(HasNumber) > 3
-            : !rows.TrueForAll(Repeats) && (StartsAgain(end) || (values.Length > 1 && !rows.Where(IsHeading).Any(Repeats))));
+        var isAnother =
+            heading >= 0
+            && (
+                isLast
+                    ? rows.Skip(heading).Count(HasNumber) > 3
+                    : !rows.TrueForAll(Repeats)
+                        && (StartsAgain(end) || (values.Length > 1 && !rows.Where(IsHeading).Any(Repeats)))
+            );
         if (isAnother)
         {
             context.Warn(
                 "tablesIgnored",
-                $"Only the first table, which ends on line {grid.Line(Rows[^1])}, was read. To use another, send it on its own.");
+                $"Only the first table, which ends on line {grid.Line(Rows[^1])}, was read. To use another, send it on its own."
+            );
         }
 
         if (isLast || isAnother)
@@ -106,19 +111,26 @@ internal sealed class Body
 
     private void FindUndated()
     {
-        bool IsFirst(int row) => HasNumber(row) && Count(row, Role.Text) + Count(row, Role.Date) == 0
+        bool IsFirst(int row) =>
+            HasNumber(row)
+            && Count(row, Role.Text) + Count(row, Role.Date) == 0
             && (row + 1 == grid.Rows || !IsHeading(row + 1) || (row > 0 && IsHeading(row - 1)));
 
         var rows = Enumerable.Range(0, grid.Rows);
         Top = rows.Where(IsFirst).Concat(rows.Where(HasNumber)).FirstOrDefault(grid.Rows);
         if (Top == 0 && AreNumericNames())
         {
-            context.Warn("headerGuessed", $"{Quote(0)} was read as the names of the columns. If it holds data, put names above it.");
+            context.Warn(
+                "headerGuessed",
+                $"{Quote(0)} was read as the names of the columns. If it holds data, put names above it."
+            );
             Top = 1;
         }
 
         // A first row with a bad cell must be refused with the rest, not taken for the headings.
-        while (Top > 0 && (HasFraction(Top - 1) || (Top > 1 && HasNumber(Top - 1) && IsHeading(Top - 2) && grid.Count(Top - 2) > 1)))
+        while (
+            Top > 0 && (HasFraction(Top - 1) || (Top > 1 && HasNumber(Top - 1) && IsHeading(Top - 2) && grid.Count(Top - 2) > 1))
+        )
         {
             Top--;
         }
@@ -140,7 +152,9 @@ internal sealed class Body
         Rows.AddRange(Enumerable.Range(Top, end - Top).Where(row => !Repeats(row) && !grid.Source(row).StartsWith("# "u8)));
     }
 
-    /// <summary>0, 1, 2 as a data frame numbers its columns, or codes such as 7203 that are nothing like the values below.</summary>
+    /// <summary>
+    /// 0, 1, 2 as a data frame numbers its columns, or codes such as 7203 that are nothing like the values below.
+    /// </summary>
     private bool AreNumericNames()
     {
         var named = Array.FindAll(values, column => !grid[0, column.Index].IsEmpty);
@@ -175,13 +189,17 @@ internal sealed class Body
         Count(row, Role.Text) is var words and > 0 && 2 * words >= ValuesIn(row).Count() && !HasFraction(row);
 
     /// <summary>A row of values whose date is missing or bad, as against a heading.</summary>
-    private bool IsStray(int row) => HasNumber(row) && Label(row) switch
-    {
-        [>= '0' and <= '9', ..] => true,
-        var label => row > 0 && HasFraction(row) && !Vocabulary.IsDate(label),
-    };
+    private bool IsStray(int row) =>
+        HasNumber(row)
+        && Label(row) switch
+        {
+            [>= '0' and <= '9', ..] => true,
+            var label => row > 0 && HasFraction(row) && !Vocabulary.IsDate(label),
+        };
 
-    /// <summary>Whether the row stands above the table too, as headings do on each page or after files are pasted together.</summary>
+    /// <summary>
+    /// Whether the row stands above the table too, as headings do on each page or after files are pasted together.
+    /// </summary>
     private bool Repeats(int row)
     {
         var source = grid.Source(row);
@@ -209,13 +227,17 @@ internal sealed class Body
     private bool HasNumber(int row) => ValuesIn(row).Any(column => NumberCell.IsNumber(grid[row, column.Index]));
 
     private bool HasFraction(int row) =>
-        ValuesIn(row).Any(column => NumberCell.IsNumber(grid[row, column.Index]) && !NumberCell.IsInteger(grid[row, column.Index]));
+        ValuesIn(row)
+            .Any(column => NumberCell.IsNumber(grid[row, column.Index]) && !NumberCell.IsInteger(grid[row, column.Index]));
 
     private string Quote(int row) => $"Line {grid.Line(row)} ('{CellText.Clip(CellText.Of(grid.Source(row)), 60)}')";
 
-    private DccException NoDate(int row) => DccException.Malformed(
-        "invalidDate",
-        $"Line {grid.Line(row)} has values but {(Label(row) == "" ? "no date" : $"its date, '{Label(row)}', cannot be read")}. " +
-        "Correct the date or remove the line.",
-        "data");
+    private DccException NoDate(int row) =>
+        DccException.Malformed(
+            "invalidDate",
+            $"Line {grid.Line(row)} has values but "
+                + $"{(Label(row) == "" ? "no date" : $"its date, '{Label(row)}', cannot be read")}. "
+                + "Correct the date or remove the line.",
+            "data"
+        );
 }

@@ -46,18 +46,27 @@ internal sealed record Column(int Index, Role Role, int[] Sample)
             Add(row);
         }
 
-        return [.. cells.Select((found, index) =>
-        {
-            var role = found.CountBy(cell => cell.Role).OrderBy(count => (-count.Value, count.Key)).FirstOrDefault().Key;
-            return new Column(index, role, [.. found.Where(cell => cell.Role == role).Select(cell => cell.Row)]);
-        })];
+        return
+        [
+            .. cells.Select(
+                (found, index) =>
+                {
+                    var role = found.CountBy(cell => cell.Role).OrderBy(count => (-count.Value, count.Key)).FirstOrDefault().Key;
+                    return new Column(index, role, [.. found.Where(cell => cell.Role == role).Select(cell => cell.Row)]);
+                }
+            ),
+        ];
 
         void Add(int row)
         {
             bool? isData = null;
             for (int column = 0, count = grid.Count(row); column < count; column++)
             {
-                if (wanted[column] && RoleOf(grid[row, column]) is not Role.Empty and var role && (isData ??= HasValue(grid, row)))
+                if (
+                    wanted[column]
+                    && RoleOf(grid[row, column]) is not Role.Empty and var role
+                    && (isData ??= HasValue(grid, row))
+                )
                 {
                     cells[column].Add((row, role));
                     wanted[column] = cells[column].Count < RowsSampled;
@@ -83,8 +92,12 @@ internal sealed record Column(int Index, Role Role, int[] Sample)
         Array.ConvertAll(Sample, row => NumberCell.TryParse(grid[row, Index], out var value) ? value : double.NaN);
 
     /// <summary>A cell near the top that is such a word. It serves before the headings are found.</summary>
-    public string? FindWord(Grid grid, Func<string, bool> isWord) => Enumerable.Range(0, Math.Min(grid.Rows, RowsAboveData))
-        .Where(row => grid[row, Index] is [> (byte)'9', ..]).Select(row => grid.Text(row, Index)).FirstOrDefault(isWord);
+    public string? FindWord(Grid grid, Func<string, bool> isWord) =>
+        Enumerable
+            .Range(0, Math.Min(grid.Rows, RowsAboveData))
+            .Where(row => grid[row, Index] is [> (byte)'9', ..])
+            .Select(row => grid.Text(row, Index))
+            .FirstOrDefault(isWord);
 
     public bool IsHeaded(Grid grid, Func<string, bool> isWord) => FindWord(grid, isWord) is not null;
 

@@ -42,7 +42,8 @@ internal static class Counters
     private static bool StepsEvenly(double[] numbers, int[] rows)
     {
         var step = (numbers[^1] - numbers[0]) / (rows[^1] - rows[0]);
-        return numbers.Zip(rows, (number, row) => number - numbers[0] - step * (row - rows[0]))
+        return numbers
+            .Zip(rows, (number, row) => number - numbers[0] - step * (row - rows[0]))
             .All(off => Math.Abs(off) < 0.3 * Math.Abs(step));
     }
 }

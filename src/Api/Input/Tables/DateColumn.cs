@@ -24,15 +24,23 @@ internal sealed record DateColumn(Grid Grid, int Index, DateFormat? Format)
     {
         // A date or two in a column are those of a title.
         var fewest = Math.Min(3, columns.Select(column => column.Sample.Length).DefaultIfEmpty().Max() / 2);
-        var found = columns.Where(column => column.Sample.Length >= fewest)
+        var found = columns
+            .Where(column => column.Sample.Length >= fewest)
             .Select(column => Of(grid, column, format) ?? (format is null ? OfUnusualDigits(grid, column) : null))
-            .OfType<DateColumn>().ToList();
+            .OfType<DateColumn>()
+            .ToList();
         if (found.Count > 1 && !AreSideBySide(found, columns, grid))
         {
-            found = [found.MaxBy(date => (
-                columns[date.Index].Sample.DistinctBy(row => grid.Text(row, date.Index)).Skip(1).Any(),
-                columns[date.Index].IsHeaded(grid, Vocabulary.IsDate),
-                date.Digits != YearDigits))!];
+            found =
+            [
+                found.MaxBy(date =>
+                    (
+                        columns[date.Index].Sample.DistinctBy(row => grid.Text(row, date.Index)).Skip(1).Any(),
+                        columns[date.Index].IsHeaded(grid, Vocabulary.IsDate),
+                        date.Digits != YearDigits
+                    )
+                )!,
+            ];
         }
 
         return [.. found.Select(date => date.WithOtherParts(columns))];
@@ -43,7 +51,11 @@ internal sealed record DateColumn(Grid Grid, int Index, DateFormat? Format)
     public bool TryRead(int row, out DateCell date)
     {
         var cell = Grid[row, Index];
-        if (!(Digits > 0 && TryReadNumber(cell, out date)) && !DateText.TryParse(cell, out date) && !TryReadNumber(cell, out date))
+        if (
+            !(Digits > 0 && TryReadNumber(cell, out date))
+            && !DateText.TryParse(cell, out date)
+            && !TryReadNumber(cell, out date)
+        )
         {
             return false;
         }
@@ -68,9 +80,12 @@ internal sealed record DateColumn(Grid Grid, int Index, DateFormat? Format)
     private static bool AreSideBySide(List<DateColumn> dates, Column[] columns, Grid grid)
     {
         var ends = dates.Skip(1).Select(date => date.Index).Append(columns.Length);
-        var widths = dates.Zip(ends, (date, end) => columns[(date.Index + 1)..end].Count(next => next.Role == Role.Number)).ToList();
+        var widths = dates
+            .Zip(ends, (date, end) => columns[(date.Index + 1)..end].Count(next => next.Role == Role.Number))
+            .ToList();
         var words = dates.Select(date =>
-            columns[date.Index].FindWord(grid, Vocabulary.IsDate)?.TrimEnd("._0123456789".ToCharArray()));
+            columns[date.Index].FindWord(grid, Vocabulary.IsDate)?.TrimEnd("._0123456789".ToCharArray())
+        );
         return !widths.Contains(0) && (widths.Max() == 1 || words.Distinct().ToList() is [not null]);
     }
 
@@ -81,21 +96,26 @@ internal sealed record DateColumn(Grid Grid, int Index, DateFormat? Format)
             return column.Role == Role.Date ? new DateColumn(grid, column.Index, format) : null;
         }
 
-        var digits = column.Sample.Where(row => DateNumber.TryParse(grid[row, column.Index], format, out _))
-            .Select(row => DateNumber.Digits(grid[row, column.Index])).ToList();
+        var digits = column
+            .Sample.Where(row => DateNumber.TryParse(grid[row, column.Index], format, out _))
+            .Select(row => DateNumber.Digits(grid[row, column.Index]))
+            .ToList();
         var usual = digits.CountBy(count => count).MaxBy(count => count.Value).Key;
-        bool SaysSo(string heading) => usual == YearDigits
-            ? Vocabulary.IsYear(heading)
-            : Vocabulary.IsDate(heading) && (usual != SerialDigits || !Vocabulary.MayBeTicker(heading));
+        bool SaysSo(string heading) =>
+            usual == YearDigits
+                ? Vocabulary.IsYear(heading)
+                : Vocabulary.IsDate(heading) && (usual != SerialDigits || !Vocabulary.MayBeTicker(heading));
 
-        var isDate = column.IsHeaded(grid, SaysSo) || usual switch
-        {
-            YearDigits => false,
-            8 when column.Index == 0 => true,
-            6 or 8 => digits.Count >= 8 && column.SampledNumbers(grid).Distinct().Count() > 2,
-            SerialDigits => (column.Index == 0 || column.HoldsIntegers(grid)) && Advances(grid, column, 33),
-            _ => Advances(grid, column, double.MaxValue),
-        };
+        var isDate =
+            column.IsHeaded(grid, SaysSo)
+            || usual switch
+            {
+                YearDigits => false,
+                8 when column.Index == 0 => true,
+                6 or 8 => digits.Count >= 8 && column.SampledNumbers(grid).Distinct().Count() > 2,
+                SerialDigits => (column.Index == 0 || column.HoldsIntegers(grid)) && Advances(grid, column, 33),
+                _ => Advances(grid, column, double.MaxValue),
+            };
         return isDate && digits.Count >= 0.7 * column.Sample.Length
             ? new DateColumn(grid, column.Index, format) { Digits = usual }
             : null;
@@ -104,10 +124,12 @@ internal sealed record DateColumn(Grid Grid, int Index, DateFormat? Format)
     /// <summary>yymmdd, ddmmyyyy and their like count only under a heading that says they are dates.</summary>
     private static DateColumn? OfUnusualDigits(Grid grid, Column column) =>
         column.HoldsIntegers(grid)
-            && column.IsHeaded(grid, heading => Vocabulary.IsDate(heading) && !Vocabulary.MayBeTicker(heading))
-            ? Enum.GetValues<DateOrder>().Select(order => new DateFormat(order, HasDay: true))
+        && column.IsHeaded(grid, heading => Vocabulary.IsDate(heading) && !Vocabulary.MayBeTicker(heading))
+            ? Enum.GetValues<DateOrder>()
+                .Select(order => new DateFormat(order, HasDay: true))
                 .Where(format => column.Sample.All(row => DateNumber.TryParse(grid[row, column.Index], format, out _)))
-                .Select(format => Of(grid, column, format)).FirstOrDefault()
+                .Select(format => Of(grid, column, format))
+                .FirstOrDefault()
             : null;
 
     /// <summary>Whether the numbers move in one direction only, in steps no longer than this. No price does.</summary>
@@ -121,7 +143,9 @@ internal sealed record DateColumn(Grid Grid, int Index, DateFormat? Format)
             && adjacent.All(step => step * sampled[0] >= 0 && Math.Abs(step) <= longestStep);
 
         double[] Steps(Column cells) =>
-            cells.SampledNumbers(grid) is var values ? [.. values.Zip(values.Skip(1), (a, b) => b - a).Where(double.IsFinite)] : [];
+            cells.SampledNumbers(grid) is var values
+                ? [.. values.Zip(values.Skip(1), (a, b) => b - a).Where(double.IsFinite)]
+                : [];
     }
 
     /// <summary>
@@ -136,12 +160,19 @@ internal sealed record DateColumn(Grid Grid, int Index, DateFormat? Format)
     }
 
     private short Part(int row, int column) =>
-        short.TryParse(Grid[row, column], out var part) ? part : (short)(Months.Number(CellText.Fold(Grid.Text(row, column))) ?? 0);
+        short.TryParse(Grid[row, column], out var part)
+            ? part
+            : (short)(Months.Number(CellText.Fold(Grid.Text(row, column))) ?? 0);
 
     private DateColumn WithOtherParts(Column[] columns)
     {
-        int? Near(Func<Column, bool> fits) => columns.Skip(Index - 2).Take(5).OrderBy(column => column.Index < Index)
-            .FirstOrDefault(column => column.Index != Index && fits(column))?.Index;
+        int? Near(Func<Column, bool> fits) =>
+            columns
+                .Skip(Index - 2)
+                .Take(5)
+                .OrderBy(column => column.Index < Index)
+                .FirstOrDefault(column => column.Index != Index && fits(column))
+                ?.Index;
 
         return Digits == YearDigits
             ? this with
@@ -151,8 +182,10 @@ internal sealed record DateColumn(Grid Grid, int Index, DateFormat? Format)
             }
             : this with
             {
-                Time = Near(column => column.Role == Role.Time
-                    || (column.HoldsIntegers(Grid) && column.IsHeaded(Grid, word => CellText.Fold(word) == "time"))),
+                Time = Near(column =>
+                    column.Role == Role.Time
+                    || (column.HoldsIntegers(Grid) && column.IsHeaded(Grid, word => CellText.Fold(word) == "time"))
+                ),
             };
     }
 }

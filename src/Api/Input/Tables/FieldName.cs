@@ -40,8 +40,12 @@ internal readonly record struct FieldName(string Instrument, Field Field, bool I
 
             foreach (var (instrument, word) in new[] { (heading[..cut], heading[cut..]), (heading[cut..], heading[..cut]) })
             {
-                if (word.Length <= LongestWord && CellText.Fold(word).Length is var length && length > longest
-                    && Named(instrument, word) is { } name)
+                if (
+                    word.Length <= LongestWord
+                    && CellText.Fold(word).Length is var length
+                    && length > longest
+                    && Named(instrument, word) is { } name
+                )
                 {
                     (best, longest) = (name, length);
                 }
@@ -51,9 +55,12 @@ internal readonly record struct FieldName(string Instrument, Field Field, bool I
         return best;
     }
 
-    private static FieldName? Named(string instrument, string word) => Vocabulary.FieldOf(word) is not Field.None and var field
-        ? new FieldName(
-            instrument.AsSpan().Trim(" _.,:;-|/()[]'\"").ToString(), field,
-            CellText.Fold(word).Length > LongestTicker || !Ascii.IsValid(word))
-        : null;
+    private static FieldName? Named(string instrument, string word) =>
+        Vocabulary.FieldOf(word) is not Field.None and var field
+            ? new FieldName(
+                instrument.AsSpan().Trim(" _.,:;-|/()[]'\"").ToString(),
+                field,
+                CellText.Fold(word).Length > LongestTicker || !Ascii.IsValid(word)
+            )
+            : null;
 }

@@ -24,8 +24,9 @@ internal static class FileReader
                 ? []
                 : throw DccException.NotATable(
                     "notATable",
-                    "The file has no rows of numbers. Send a table with a row per period and a column per asset, " +
-                    "as CSV or as an Excel workbook.");
+                    "The file has no rows of numbers. Send a table with a row per period and a column per asset, "
+                        + "as CSV or as an Excel workbook."
+                );
         }
 
         if (LongTable.Read(layout, context) is var (tables, value, key))
@@ -42,23 +43,30 @@ internal static class FileReader
     private static Grid Cells(ReadOnlyMemory<byte> bytes, ReadContext context) =>
         Workbook.Is(bytes.Span) ? Workbook.Read(bytes, context) : Delimiters.Split(TextDecoder.ToUtf8(bytes, context), context);
 
-    private static bool IsOnlyHeadings(Grid grid, StateOrigin state) => grid.Rows <= 3 && Enumerable.Range(0, grid.Rows)
-        .SelectMany(row => CellText.Of(grid.Source(row)).Split([',', ';', '\t', '"'], StringSplitOptions.TrimEntries))
-        .Any(cell => Vocabulary.IsDate(cell) || state.Fit.Assets.Contains(cell));
+    private static bool IsOnlyHeadings(Grid grid, StateOrigin state) =>
+        grid.Rows <= 3
+        && Enumerable
+            .Range(0, grid.Rows)
+            .SelectMany(row => CellText.Of(grid.Source(row)).Split([',', ';', '\t', '"'], StringSplitOptions.TrimEntries))
+            .Any(cell => Vocabulary.IsDate(cell) || state.Fit.Assets.Contains(cell));
 
     /// <summary>The grid turned over, if its dates run along a row and down no column.</summary>
     private static Grid? Transposed(Grid grid, Column[] columns, Limits limits)
     {
         bool IsDate(ReadOnlySpan<byte> cell) =>
             Column.RoleOf(cell) == Role.Date
-                || (cell.Length == 8 && NumberCell.IsInteger(cell) && DateNumber.TryParse(cell, null, out _));
+            || (cell.Length == 8 && NumberCell.IsInteger(cell) && DateNumber.TryParse(cell, null, out _));
 
-        bool HoldsDates(int row) => grid.Count(row) > 3 && 2 * grid.Count(row) > grid.Width
+        bool HoldsDates(int row) =>
+            grid.Count(row) > 3
+            && 2 * grid.Count(row) > grid.Width
             && Sampling.Spread(grid.Count(row), 12).Average(column => IsDate(grid[row, column]) ? 1 : 0) >= 0.75;
 
-        if (columns is [] or [{ Role: Role.Date, Sample.Length: > 1 }, ..]
+        if (
+            columns is [] or [{ Role: Role.Date, Sample.Length: > 1 }, ..]
             || Enumerable.Range(0, Math.Min(grid.Rows - 1, 20)).FirstOrDefault(HoldsDates, -1) is not (>= 0 and var top)
-            || HoldsDates(top + 1))
+            || HoldsDates(top + 1)
+        )
         {
             return null;
         }
@@ -78,15 +86,17 @@ internal static class FileReader
     private static void Describe(Layout layout, Column[] used, Column? key, ReadContext context)
     {
         var taken = used.Append(key).OfType<Column>().ToHashSet();
-        var ignored = layout.Columns.Where(column =>
-            column.Role != Role.Empty && !taken.Contains(column) && !layout.IsDate(column)).ToList();
+        var ignored = layout
+            .Columns.Where(column => column.Role != Role.Empty && !taken.Contains(column) && !layout.IsDate(column))
+            .ToList();
         context.File = context.File with
         {
             Columns = [.. used.Select(column => column.Title)],
             IgnoredColumns = ignored.ConvertAll(column => column.Title),
         };
 
-        bool MeansDates(Column column) => Vocabulary.IsDate(column.Heading)
+        bool MeansDates(Column column) =>
+            Vocabulary.IsDate(column.Heading)
             && (column.Role == Role.Text || DateNumber.Digits(layout.Grid[layout.Rows[0], column.Index]) > 4);
 
         var texts = ignored.Where(column => column.Role == Role.Text).Select(column => column.Title).ToList();
@@ -94,20 +104,29 @@ internal static class FileReader
         {
             context.Warn(
                 "datesNotRead",
-                $"Cells of '{dates.Title}' such as '{layout.Grid.Text(layout.Rows[0], dates.Index)}' cannot be read as dates, " +
-                "so the rows were taken to run oldest first. Write dates as 2024-01-31, or set data.dateFormat.");
+                $"Cells of '{dates.Title}' such as '{layout.Grid.Text(layout.Rows[0], dates.Index)}' cannot be read as dates, "
+                    + "so the rows were taken to run oldest first. Write dates as 2024-01-31, or set data.dateFormat."
+            );
         }
-        else if (texts.Count > 0 && context.Wanted is null
-            && context.File.Shape is TableShape.ColumnPerAsset or TableShape.RowPerAsset)
+        else if (
+            texts.Count > 0
+            && context.Wanted is null
+            && context.File.Shape is TableShape.ColumnPerAsset or TableShape.RowPerAsset
+        )
         {
             context.Warn("columnsIgnored", $"Left out for holding text and not numbers: {Spelling.List(texts)}.");
         }
 
-        if (context.File.Encoding is { } page && !page.StartsWith("utf", StringComparison.Ordinal)
-            && used.FirstOrDefault(column => !Ascii.IsValid(column.Title)) is { } foreign)
+        if (
+            context.File.Encoding is { } page
+            && !page.StartsWith("utf", StringComparison.Ordinal)
+            && used.FirstOrDefault(column => !Ascii.IsValid(column.Title)) is { } foreign
+        )
         {
-            context.Warn("encodingGuessed",
-                $"The text was read as {page}. If names such as '{foreign.Title}' look wrong, save it as UTF-8.");
+            context.Warn(
+                "encodingGuessed",
+                $"The text was read as {page}. If names such as '{foreign.Title}' look wrong, save it as UTF-8."
+            );
         }
     }
 }

@@ -28,39 +28,54 @@ internal static class Headings
         }
 
         // The nearest row that best tells the columns apart, and for choice one that is no row of units or of labelled details.
-        string[]? Best(IEnumerable<string[]> candidates) => candidates.MaxBy(row => (
-            values.Where(column => Says(row, column)).DistinctBy(column => row[column.Index]).Count(),
-            dates.Any(date => Vocabulary.IsDate(At(row, date.Index))),
-            values.Count(column => !Vocabulary.IsUnit(At(row, column.Index))),
-            dates.Any(date => At(row, date.Index) == "")));
+        string[]? Best(IEnumerable<string[]> candidates) =>
+            candidates.MaxBy(row =>
+                (
+                    values.Where(column => Says(row, column)).DistinctBy(column => row[column.Index]).Count(),
+                    dates.Any(date => Vocabulary.IsDate(At(row, date.Index))),
+                    values.Count(column => !Vocabulary.IsUnit(At(row, column.Index))),
+                    dates.Any(date => At(row, date.Index) == "")
+                )
+            );
 
         bool HoldsFields(string[] row) =>
-            values.Select(column => FieldName.Of(At(row, column.Index)))
+            values
+                .Select(column => FieldName.Of(At(row, column.Index)))
                 .Where(name => name is { Instrument: "", Field: not Field.None })
-                .ToList() is var names && 2 * names.Count > values.Length && names.Exists(name => name.IsSure);
+                .ToList()
+                is var names
+            && 2 * names.Count > values.Length
+            && names.Exists(name => name.IsSure);
 
         bool Repeats(string[] row) =>
             values.Where(column => Says(row, column)).CountBy(column => row[column.Index]).Any(count => count.Value > 1);
 
-        bool NamesOneInstrument(string[] row) => Says(row, values[0]) && !Vocabulary.IsUnit(row[values[0].Index])
+        bool NamesOneInstrument(string[] row) =>
+            Says(row, values[0])
+            && !Vocabulary.IsUnit(row[values[0].Index])
             && values.All(column => At(row, column.Index) == row[values[0].Index])
             && (values.Length > 1 || Vocabulary.IsTicker(row[0]) || row[0] == "");
 
         var fields = rows.Count > 1 ? rows.Find(HoldsFields) : null;
         var headings = fields ?? Best(rows)!;
         var others = above.FindAll(row => row != headings);
-        var instruments = Repeats(headings) ? Best(others.Select(row => Filled(row, columns.Length)))
+        var instruments =
+            Repeats(headings) ? Best(others.Select(row => Filled(row, columns.Length)))
             : fields is null ? null
             : others.Find(NamesOneInstrument);
 
         string? DateWord(Column column) => above.Select(row => At(row, column.Index)).FirstOrDefault(Vocabulary.IsDate);
-        Column Headed(Column column) => dates.Any(date => date.Uses(column.Index))
-            ? column with { Heading = DateWord(column) ?? At(headings, column.Index) }
-            : column with
-            {
-                Heading = At(headings, column.Index),
-                Instrument = instruments is not null && Says(headings, column) ? At(instruments, column.Index) : "",
-            };
+        Column Headed(Column column) =>
+            dates.Any(date => date.Uses(column.Index))
+                ? column with
+                {
+                    Heading = DateWord(column) ?? At(headings, column.Index),
+                }
+                : column with
+                {
+                    Heading = At(headings, column.Index),
+                    Instrument = instruments is not null && Says(headings, column) ? At(instruments, column.Index) : "",
+                };
 
         return (Array.ConvertAll(columns, Headed), headings.Length);
     }
@@ -87,13 +102,14 @@ internal static class Headings
         cells = cells is ["#", _, ..] && cells.Length > width ? cells[1..] : cells;
 
         // In aligned text, one space may be part of a name where two or more are not.
-        var names = grid.Delimiter == ' ' && cells.Length > width
-            ? Encoding.UTF8.GetString(grid.Source(row)).Split("  ", Trimmed)
-            : [];
+        var names =
+            grid.Delimiter == ' ' && cells.Length > width ? Encoding.UTF8.GetString(grid.Source(row)).Split("  ", Trimmed) : [];
         return names.Length == width ? names : cells;
     }
 
-    /// <summary>Headings are one short where a space parts a date from its time, or R or pandas left the row names unnamed.</summary>
+    /// <summary>
+    /// Headings are one short where a space parts a date from its time, or R or pandas left the row names unnamed.
+    /// </summary>
     private static string[] Aligned(string[] row, Grid grid, Column[] columns, int width) =>
         row.Length != width - 1 || columns[width - 1].Role == Role.Empty ? row
         : columns[1].Role == Role.Time ? [row[0], "", .. row[1..]]
@@ -101,10 +117,11 @@ internal static class Headings
         : row;
 
     /// <summary>Without the mark of a comment, or the apostrophe that keeps a spreadsheet from seeing a formula.</summary>
-    private static string Unescaped(string text) => text switch
-    {
-        ['#', ' ', .. var rest] => rest.Trim(),
-        ['\'', '=' or '+' or '-' or '@', ..] => text[1..],
-        _ => text,
-    };
+    private static string Unescaped(string text) =>
+        text switch
+        {
+            ['#', ' ', .. var rest] => rest.Trim(),
+            ['\'', '=' or '+' or '-' or '@', ..] => text[1..],
+            _ => text,
+        };
 }

@@ -23,7 +23,9 @@ internal sealed class Instruments(Layout layout, ReadContext context)
             return named.ConvertAll(column => new Pick(column.Column, column.Column.Title));
         }
 
-        var groups = named.GroupBy(column => column.Name.Instrument, StringComparer.OrdinalIgnoreCase).Select(Enumerable.ToList)
+        var groups = named
+            .GroupBy(column => column.Name.Instrument, StringComparer.OrdinalIgnoreCase)
+            .Select(Enumerable.ToList)
             .ToList();
         var instruments = groups.FindAll(AreFields);
         if (instruments.Find(group => group[0].Name.Instrument == "") is { } only)
@@ -34,9 +36,11 @@ internal sealed class Instruments(Layout layout, ReadContext context)
         if (instruments.Count > 0)
         {
             // A lone heading such as "Volume (BTC)" among them is one more field, where "SPX" is one more asset.
-            var picks = groups.SelectMany(group => instruments.Contains(group)
-                ? [new Pick(Best(group, isLong: false), group[0].Name.Instrument)]
-                : group.Where(column => column.MayBeValue || column.Name is { Instrument: "", IsSure: false }).Select(AsAsset));
+            var picks = groups.SelectMany(group =>
+                instruments.Contains(group)
+                    ? [new Pick(Best(group, isLong: false), group[0].Name.Instrument)]
+                    : group.Where(column => column.MayBeValue || column.Name is { Instrument: "", IsSure: false }).Select(AsAsset)
+            );
             return Report([.. picks], named, isSure: instruments.TrueForAll(HasRange));
         }
 
@@ -58,17 +62,22 @@ internal sealed class Instruments(Layout layout, ReadContext context)
             : possible is [var only] ? only.Column
             : throw DccException.Uncomputable(
                 "ambiguousColumn",
-                "The table has a row per date and asset, and it is unclear which column holds the prices or returns. " +
-                $"Set data.column to one of {Titles(named)}.",
-                "data.column");
+                "The table has a row per date and asset, and it is unclear which column holds the prices or returns. "
+                    + $"Set data.column to one of {Titles(named)}.",
+                "data.column"
+            );
     }
 
-    private static Pick AsAsset(Named named) => new(named.Column, named switch
-    {
-        { Column.Instrument: not "", Name.Field: not Field.None } => named.Column.Instrument,
-        { Column: { Instrument: "", Heading: "" } } => "",
-        _ => named.Column.Title,
-    });
+    private static Pick AsAsset(Named named) =>
+        new(
+            named.Column,
+            named switch
+            {
+                { Column.Instrument: not "", Name.Field: not Field.None } => named.Column.Instrument,
+                { Column: { Instrument: "", Heading: "" } } => "",
+                _ => named.Column.Title,
+            }
+        );
 
     private static bool HasRange(List<Named> group) =>
         group.Exists(column => column.Name.Field == Field.High) && group.Exists(column => column.Name.Field == Field.Low);
@@ -82,11 +91,15 @@ internal sealed class Instruments(Layout layout, ReadContext context)
             ? exact
             : columns.FindAll(column => field != Field.None && column.Name.Field == field);
         return found.Count > 0
-            ? found.ConvertAll(one =>
-                new Pick(one.Column, one.Name.Field == Field.None ? one.Column.Instrument : one.Name.Instrument))
+            ? found.ConvertAll(one => new Pick(
+                one.Column,
+                one.Name.Field == Field.None ? one.Column.Instrument : one.Name.Instrument
+            ))
             : throw DccException.Malformed(
-                "unknownColumn", $"No column of numbers is called '{asked}'. Set data.column to one of {Titles(columns)}.",
-                "data.column");
+                "unknownColumn",
+                $"No column of numbers is called '{asked}'. Set data.column to one of {Titles(columns)}.",
+                "data.column"
+            );
     }
 
     /// <summary>Bars under unknown headings, or one column that is headed as a value among codes that never change.</summary>
@@ -98,7 +111,9 @@ internal sealed class Instruments(Layout layout, ReadContext context)
             return Report([new Pick(named[close].Column, "")], named, isSure: false);
         }
 
-        return named.Count > 1 && layout.Rows.Count > 2
+        return
+            named.Count > 1
+            && layout.Rows.Count > 2
             && named.FindAll(one => one.Name is { IsValue: true, Instrument: "" }) is [{ Name.IsSure: true } value]
             && named.TrueForAll(one => one == value || layout.Preview(one.Column).Distinct().Count() == 1)
             ? Report([new Pick(value.Column, "")], named, isSure: true)
@@ -113,8 +128,9 @@ internal sealed class Instruments(Layout layout, ReadContext context)
         {
             context.Warn(
                 "columnChosen",
-                $"'{close.Column.Title}' and the columns beside it were all read as assets. If those only describe it, " +
-                $"set data.column to {close.Column.Title}.");
+                $"'{close.Column.Title}' and the columns beside it were all read as assets. If those only describe it, "
+                    + $"set data.column to {close.Column.Title}."
+            );
         }
 
         return assets.Count == named.Count || assets.Count == 0
@@ -122,7 +138,9 @@ internal sealed class Instruments(Layout layout, ReadContext context)
             : Report(assets.ConvertAll(AsAsset), named, isSure: false);
     }
 
-    /// <summary>Words that name no asset settle it. Those that may, such as LOW or Value, count only if the numbers agree.</summary>
+    /// <summary>
+    /// Words that name no asset settle it. Those that may, such as LOW or Value, count only if the numbers agree.
+    /// </summary>
     private bool AreFields(List<Named> group)
     {
         var names = group.ConvertAll(column => column.Name);
@@ -134,17 +152,27 @@ internal sealed class Instruments(Layout layout, ReadContext context)
         }
 
         // The last is AAPL beside "AAPL Volume" or AAPL_ret.
-        if (sure.Count > 1 || sure.Contains(Field.Close) || sure.Contains(Field.AdjustedClose)
-            || (names.Exists(name => name.Field == Field.None) && (hasExtras || names.Exists(name => name.Field == Field.Return))))
+        if (
+            sure.Count > 1
+            || sure.Contains(Field.Close)
+            || sure.Contains(Field.AdjustedClose)
+            || (names.Exists(name => name.Field == Field.None) && (hasExtras || names.Exists(name => name.Field == Field.Return)))
+        )
         {
             return true;
         }
 
-        double[]? Preview(params Field[] fields) => fields.Select(field => group.Find(column => column.Name.Field == field))
-            .OfType<Named>().Select(found => layout.Preview(found.Column)).FirstOrDefault();
+        double[]? Preview(params Field[] fields) =>
+            fields
+                .Select(field => group.Find(column => column.Name.Field == field))
+                .OfType<Named>()
+                .Select(found => layout.Preview(found.Column))
+                .FirstOrDefault();
 
-        if (Preview(Field.Close, Field.Price, Field.Mid, Field.Bid) is not { } price
-            || price.Count(value => value <= 0) >= 0.1 * price.Length)
+        if (
+            Preview(Field.Close, Field.Price, Field.Mid, Field.Bid) is not { } price
+            || price.Count(value => value <= 0) >= 0.1 * price.Length
+        )
         {
             return false;
         }
@@ -160,16 +188,23 @@ internal sealed class Instruments(Layout layout, ReadContext context)
     private Column Best(List<Named> group, bool isLong)
     {
         // Where there are bars the close is the instrument's own figure, and a return is somebody's addition.
-        var returnRank = context.Kind == DataKind.Returns ? -1
+        var returnRank =
+            context.Kind == DataKind.Returns ? -1
             : context.Kind == DataKind.Prices || (!isLong && HasRange(group)) ? 1
             : 0;
-        var ranked = group.Where(column => column.MayBeValue)
+        var ranked = group
+            .Where(column => column.MayBeValue)
             .OrderBy(column =>
-                (column.Column.Role == Role.Empty, column.Name.Field == Field.Return ? returnRank : 0, column.Name.Field))
-            .Select(column => column.Column).ToList();
+                (column.Column.Role == Role.Empty, column.Name.Field == Field.Return ? returnRank : 0, column.Name.Field)
+            )
+            .Select(column => column.Column)
+            .ToList();
         return ranked is [var first, var second, ..] && first.Title == second.Title
             ? throw DccException.Malformed(
-                "duplicateAsset", $"Several columns are called '{first.Title}'. Put each asset's name in its heading.", "data")
+                "duplicateAsset",
+                $"Several columns are called '{first.Title}'. Put each asset's name in its heading.",
+                "data"
+            )
             : ranked[0];
     }
 
@@ -181,9 +216,11 @@ internal sealed class Instruments(Layout layout, ReadContext context)
             var taken = picks.Select(pick => pick.Column).ToHashSet();
             context.Warn(
                 "columnChosen",
-                $"The values were taken from {Titles(all.Where(column => taken.Contains(column.Column)))}, and not from " +
-                $"{Titles(all.Where(column => !taken.Contains(column.Column)))}, which seem to be other figures of the same " +
-                "instrument. To take another column set data.column; if they are assets, name them in data.select.");
+                $"The values were taken from {Titles(all.Where(column => taken.Contains(column.Column)))}, and not from "
+                    + $"{Titles(all.Where(column => !taken.Contains(column.Column)))}, which seem to be other figures of the "
+                    + "same "
+                    + "instrument. To take another column set data.column; if they are assets, name them in data.select."
+            );
         }
 
         return picks;

@@ -106,7 +106,12 @@ internal sealed class Layout
             date.TryRead(rows[t], out cells[t]);
         }
 
-        var times = Timeline.Resolve(cells, assets, t => $"'{Grid.Text(rows[t], date.Index)}' (line {Grid.Line(rows[t])})", context);
+        var times = Timeline.Resolve(
+            cells,
+            assets,
+            t => $"'{Grid.Text(rows[t], date.Index)}' (line {Grid.Line(rows[t])})",
+            context
+        );
         context.File = context.File with
         {
             DateExample = $"{Grid.Text(rows[0], date.Index)} = {Table.Label(times[0])}",
@@ -129,21 +134,23 @@ internal sealed class Layout
             {
                 throw DccException.Malformed(
                     "raggedRows",
-                    $"Line {grid.Line(row)} has {count} cells where the table has {most} columns. Give every row a cell for each " +
-                    "column, empty if the value is missing, and put quotes around a cell that holds the delimiter.",
-                    "data");
+                    $"Line {grid.Line(row)} has {count} cells where the table has {most} columns. Give every row a cell for each "
+                        + "column, empty if the value is missing, and put quotes around a cell that holds the delimiter.",
+                    "data"
+                );
             }
         }
     }
 
     /// <summary>A column that is asked for by name counts whatever it holds, so that its bad cell is named.</summary>
-    private bool HoldsValues(Column column) => column.Role switch
-    {
-        Role.Number => true,
-        Role.Empty => column.Heading != "" && !Vocabulary.IsTicker(column.Heading),
-        Role.Text => context.Wanted?.Any(column.IsCalled) == true,
-        _ => false,
-    };
+    private bool HoldsValues(Column column) =>
+        column.Role switch
+        {
+            Role.Number => true,
+            Role.Empty => column.Heading != "" && !Vocabulary.IsTicker(column.Heading),
+            Role.Text => context.Wanted?.Any(column.IsCalled) == true,
+            _ => false,
+        };
 
     /// <summary>Numbers that are headed as dates are no asset, even if they are no dates that can be read.</summary>
     private bool IsTimeAxis(Column column)
@@ -163,9 +170,10 @@ internal sealed class Layout
 
         throw DccException.Uncomputable(
             "invalidDate",
-            $"Cells of '{column.Title}' such as '{Grid.Text(Rows[0], column.Index)}' cannot be read as dates. " +
-            "Set data.dateFormat, to ddMMyyyy or yyMMdd say, or write them as 2024-01-31.",
-            "data.dateFormat");
+            $"Cells of '{column.Title}' such as '{Grid.Text(Rows[0], column.Index)}' cannot be read as dates. "
+                + "Set data.dateFormat, to ddMMyyyy or yyMMdd say, or write them as 2024-01-31.",
+            "data.dateFormat"
+        );
     }
 
     private double Dressed(ReadOnlySpan<byte> cell, int row, Column column)
@@ -180,12 +188,15 @@ internal sealed class Layout
             return isNumber ? value : double.NaN;
         }
 
-        var advice = !isNumber && NumberCell.IsNumber(cell)
-            ? $"no number if the decimal mark is '{(char)mark}'. Write all numbers in the same way, or set data.decimal."
-            : "not a finite number. Correct it, or leave the cell empty if the value is missing.";
+        var advice =
+            !isNumber && NumberCell.IsNumber(cell)
+                ? $"no number if the decimal mark is '{(char)mark}'. Write all numbers in the same way, or set data.decimal."
+                : "not a finite number. Correct it, or leave the cell empty if the value is missing.";
         throw DccException.Malformed(
-            "notANumber", $"The value of '{column.Title}' on line {Grid.Line(row)} is '{CellText.Of(cell)}', which is {advice}",
-            "data");
+            "notANumber",
+            $"The value of '{column.Title}' on line {Grid.Line(row)} is '{CellText.Of(cell)}', which is {advice}",
+            "data"
+        );
     }
 
     private byte FindMark()

@@ -24,7 +24,10 @@ internal static class LongTable
         {
             var line = layout.Grid.Line(layout.Rows[Array.IndexOf(key.Assets, blank.Index)]);
             throw DccException.Malformed(
-                "invalidAssets", $"Line {line} names no asset in '{key.Column.Title}'. Fill it in or remove the line.", "data");
+                "invalidAssets",
+                $"Line {line} names no asset in '{key.Column.Title}'. Fill it in or remove the line.",
+                "data"
+            );
         }
 
         var times = layout.Times(layout.Dates[0], layout.Rows, key.Assets);
@@ -51,10 +54,14 @@ internal static class LongTable
     private static Key? FindKey(Layout layout, ReadContext context)
     {
         var (grid, rows) = (layout.Grid, layout.Rows);
-        var candidates = layout.Columns
-            .Where(column => !layout.IsDate(column)
-                && (column.Role == Role.Text || column.HoldsIntegers(grid) || Vocabulary.IsTicker(column.Heading)))
-            .OrderByDescending(Standing).Take(MostCandidates).ToList();
+        var candidates = layout
+            .Columns.Where(column =>
+                !layout.IsDate(column)
+                && (column.Role == Role.Text || column.HoldsIntegers(grid) || Vocabulary.IsTicker(column.Heading))
+            )
+            .OrderByDescending(Standing)
+            .Take(MostCandidates)
+            .ToList();
         if (candidates.Count == 0)
         {
             return null;
@@ -62,10 +69,14 @@ internal static class LongTable
 
         if (layout.Dates is not [var date])
         {
-            return Vocabulary.IsTicker(candidates[0].Heading)
+            return
+                Vocabulary.IsTicker(candidates[0].Heading)
                 && Key.Of(grid, rows, candidates[0], rows.Count / 2) is { Names.Count: > 1 }
                 ? throw DccException.Uncomputable(
-                    "noDates", $"'{candidates[0].Title}' names several assets, but no dates line their rows up. Add them.", "data")
+                    "noDates",
+                    $"'{candidates[0].Title}' names several assets, but no dates line their rows up. Add them.",
+                    "data"
+                )
                 : null;
         }
 
@@ -73,18 +84,22 @@ internal static class LongTable
         var (periods, count) = Periods(date, rows);
         if (count > 0.9 * rows.Count)
         {
-            candidates = count == rows.Count ? [] : candidates.FindAll(column => column.Role == Role.Text && Standing(column) > 0);
+            candidates =
+                count == rows.Count ? [] : candidates.FindAll(column => column.Role == Role.Text && Standing(column) > 0);
         }
 
         // A name that changes on the way splits one asset in two, so the key with the fewest values is the truest.
         return candidates
             .Select(column =>
-                Key.Of(grid, rows, column, column.Role == Role.Text || Standing(column) > 0 ? rows.Count : rows.Count / 3))
+                Key.Of(grid, rows, column, column.Role == Role.Text || Standing(column) > 0 ? rows.Count : rows.Count / 3)
+            )
             .Where(key => key is { Names.Count: > 1 } && key.Separates(periods))
             .MinBy(key => (context.Wanted?.Except(key!.Names).Count(), key!.Names.Count));
 
         static int Standing(Column column) =>
-            Vocabulary.IsTicker(column.Heading) ? 2 : Vocabulary.IsIdentifier(column.Heading) ? 1 : 0;
+            Vocabulary.IsTicker(column.Heading) ? 2
+            : Vocabulary.IsIdentifier(column.Heading) ? 1
+            : 0;
     }
 
     /// <summary>A number for each row's date, and how many different ones there are.</summary>

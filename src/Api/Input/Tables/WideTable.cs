@@ -22,10 +22,10 @@ internal static class WideTable
         return
         [
             .. from block in layout.Dates.Zip(ends)
-               let columns = Array.FindAll(layout.Values, column => column.Index > block.First.Index && column.Index < block.Second)
-               let rows = RowsOf(layout, block.First, columns)
-               where columns.Length > 0 && rows.Count > 0
-               select Read(layout, block.First, columns, rows, context),
+            let columns = Array.FindAll(layout.Values, column => column.Index > block.First.Index && column.Index < block.Second)
+            let rows = RowsOf(layout, block.First, columns)
+            where columns.Length > 0 && rows.Count > 0
+            select Read(layout, block.First, columns, rows, context),
         ];
     }
 
@@ -43,25 +43,38 @@ internal static class WideTable
         if (names.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is { } twice)
         {
             throw DccException.Malformed(
-                "duplicateAsset", $"Several columns are called '{twice}'. Give each a name of its own.", "data");
+                "duplicateAsset",
+                $"Several columns are called '{twice}'. Give each a name of its own.",
+                "data"
+            );
         }
 
         Column[] taken = [.. picks.Select(pick => pick.Column)];
         var series = layout.Parse(taken, rows);
         series = isAlone
             ? [NamedAlone(series[0], picks[0], layout, context)]
-            : [.. picks.Zip(series, (pick, one) => one with
-            {
-                Name = pick.Instrument != "" ? pick.Instrument : $"asset{Array.IndexOf(layout.Values, pick.Column) + 1}",
-                Anonymous = pick.Instrument == "",
-            })];
+            :
+            [
+                .. picks.Zip(
+                    series,
+                    (pick, one) =>
+                        one with
+                        {
+                            Name =
+                                pick.Instrument != "" ? pick.Instrument : $"asset{Array.IndexOf(layout.Values, pick.Column) + 1}",
+                            Anonymous = pick.Instrument == "",
+                        }
+                ),
+            ];
         return (Chronology.Sort(new Table(times, series), context), taken);
     }
 
     /// <summary>A file of one instrument may name it in a heading, in a column of tickers, or only in its own name.</summary>
     private static Series NamedAlone(Series series, Pick pick, Layout layout, ReadContext context)
     {
-        var isGeneric = pick.Instrument == "" || NumberCell.IsCurrency(pick.Instrument) && pick.Instrument != pick.Column.Title
+        var isGeneric =
+            pick.Instrument == ""
+            || NumberCell.IsCurrency(pick.Instrument) && pick.Instrument != pick.Column.Title
             || (FieldName.Of(pick.Instrument) is { Instrument: "" } field && (field.IsSure || pick.Instrument.Any(char.IsLower)));
         var ticker = Ticker(layout, pick.Column, context);
         var file = Path.GetFileNameWithoutExtension(context.File.Name) is { Length: > 0 } stem ? stem : null;
@@ -88,8 +101,9 @@ internal static class WideTable
         {
             context.Warn(
                 "tickerChanges",
-                $"The rows of {Spelling.List(tickers)} have no date in common, and were read as one asset that changed its name. " +
-                "If they are several, send them over the same dates.");
+                $"The rows of {Spelling.List(tickers)} have no date in common, and were read as one asset that changed its name. "
+                    + "If they are several, send them over the same dates."
+            );
         }
 
         return context.File.NewestFirst ? tickers.FirstOrDefault() : tickers.LastOrDefault();
@@ -99,12 +113,15 @@ internal static class WideTable
     private static List<int> RowsOf(Layout layout, DateColumn date, Column[] columns)
     {
         var rows = layout.Rows.ToLookup(row => date.TryRead(row, out _));
-        var stray = rows[false].FirstOrDefault(row =>
-            columns.Any(column => NumberCell.IsNumber(layout.Grid[row, column.Index])), -1);
-        return stray < 0 ? [.. rows[true]] : throw DccException.Malformed(
-            "invalidDate",
-            $"Line {layout.Grid.Line(stray)} has a value of '{columns[0].Title}' but no date in column {date.Index + 1}. " +
-            "Correct it.",
-            "data");
+        var stray = rows[false]
+            .FirstOrDefault(row => columns.Any(column => NumberCell.IsNumber(layout.Grid[row, column.Index])), -1);
+        return stray < 0
+            ? [.. rows[true]]
+            : throw DccException.Malformed(
+                "invalidDate",
+                $"Line {layout.Grid.Line(stray)} has a value of '{columns[0].Title}' but no date in column {date.Index + 1}. "
+                    + "Correct it.",
+                "data"
+            );
     }
 }

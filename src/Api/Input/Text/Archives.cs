@@ -35,7 +35,8 @@ internal sealed class Archives(Limits limits)
         {
             throw DccException.NotATable(
                 "damagedFile",
-                $"{(file.Name is null ? "The file" : $"'{file.Name}'")} is damaged or cut short. Save and send it again.");
+                $"{(file.Name is null ? "The file" : $"'{file.Name}'")} is damaged or cut short. Save and send it again."
+            );
         }
     }
 

@@ -25,8 +25,11 @@ internal static class Delimiters
     public static Grid SplitAgain(Grid grid, ReadContext context)
     {
         var rows = Enumerable.Range(0, grid.Rows);
-        if (grid.Width != 1 || !rows.Any(row => grid[row, 0].ContainsAny(Candidates))
-            || rows.Any(row => NumberCell.IsNumber(grid[row, 0])))
+        if (
+            grid.Width != 1
+            || !rows.Any(row => grid[row, 0].ContainsAny(Candidates))
+            || rows.Any(row => NumberCell.IsNumber(grid[row, 0]))
+        )
         {
             return grid;
         }
@@ -67,8 +70,11 @@ internal static class Delimiters
         var (best, bestScore) = (Grid.NoDelimiter, 0.0);
         foreach (var candidate in Candidates)
         {
-            if (head.Span.Contains(candidate) && Score(new Grid(head, candidate, context.Limits), 2) is var score
-                && score > bestScore)
+            if (
+                head.Span.Contains(candidate)
+                && Score(new Grid(head, candidate, context.Limits), 2) is var score
+                && score > bestScore
+            )
             {
                 (best, bestScore) = (candidate, score);
             }
@@ -92,7 +98,8 @@ internal static class Delimiters
         {
             context.Warn(
                 "decimalGuessed",
-                $"Lines such as '{lines.Text(0, 0)}' were read as one number each. If they hold several, add a row of names.");
+                $"Lines such as '{lines.Text(0, 0)}' were read as one number each. If they hold several, add a row of names."
+            );
         }
 
         return mark == DecimalMark.Point ? best : Grid.NoDelimiter;

@@ -39,7 +39,10 @@ internal static class TextDecoder
         };
         return found is null
             ? bytes
-            : throw DccException.NotATable("notATable", $"The file is {found}, not a table. Send a CSV file or an Excel workbook.");
+            : throw DccException.NotATable(
+                "notATable",
+                $"The file is {found}, not a table. Send a CSV file or an Excel workbook."
+            );
     }
 
     private static Encoding Unmarked(ReadOnlySpan<byte> bytes)
@@ -57,12 +60,20 @@ internal static class TextDecoder
         }
 
         var sample = head.ToArray();
-        return CodePages.Select(page => CodePagesEncodingProvider.Instance.GetEncoding(page)!)
+        return CodePages
+            .Select(page => CodePagesEncodingProvider.Instance.GetEncoding(page)!)
             .MaxBy(encoding => KnownWords(encoding.GetString(sample)))!;
     }
 
-    private static int KnownWords(string text) => text.Split([',', ';', '\t', '|', '\r', '\n']).Count(cell =>
-        !Ascii.IsValid(cell) && CellText.Fold(cell).Length >= cell.Count(character => character > 127)
-        && (Vocabulary.IsDate(cell) || Vocabulary.FieldOf(cell) != Field.None
-            || DateText.TryParse(Encoding.UTF8.GetBytes(cell), out _)));
+    private static int KnownWords(string text) =>
+        text.Split([',', ';', '\t', '|', '\r', '\n'])
+            .Count(cell =>
+                !Ascii.IsValid(cell)
+                && CellText.Fold(cell).Length >= cell.Count(character => character > 127)
+                && (
+                    Vocabulary.IsDate(cell)
+                    || Vocabulary.FieldOf(cell) != Field.None
+                    || DateText.TryParse(Encoding.UTF8.GetBytes(cell), out _)
+                )
+            );
 }

@@ -31,8 +31,10 @@ internal static class Workbook
         {
             // A damaged workbook surfaces as whatever the parser happened to trip over.
             throw DccException.NotATable(
-                "damagedFile", "The file is no Excel workbook that can be opened: it is damaged, has a password, or is of " +
-                "another program. Save it again as xlsx or CSV.");
+                "damagedFile",
+                "The file is no Excel workbook that can be opened: it is damaged, has a password, or is of "
+                    + "another program. Save it again as xlsx or CSV."
+            );
         }
     }
 
@@ -42,11 +44,10 @@ internal static class Workbook
         var wanted = context.Options.Sheet;
         do
         {
-            var isTable = wanted is null && reader.VisibleState is null or "visible"
-                && (reader.ResultsCount == 1 || HasDigits(reader));
+            var isTable =
+                wanted is null && reader.VisibleState is null or "visible" && (reader.ResultsCount == 1 || HasDigits(reader));
             sheets.Add(new Sheet(sheets.Count, reader.Name, isTable ? reader.RowCount : 0));
-        }
-        while (reader.NextResult());
+        } while (reader.NextResult());
 
         string[] names = [.. sheets.Select(sheet => sheet.Name)];
         if (wanted is not null)
@@ -54,8 +55,10 @@ internal static class Workbook
             return sheets.Find(sheet => sheet.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase))
                 ?? sheets.Find(sheet => (sheet.Index + 1).ToString(CultureInfo.InvariantCulture) == wanted)
                 ?? throw DccException.Malformed(
-                    "unknownSheet", $"The workbook has no sheet '{wanted}'. Set data.sheet to one of {Spelling.List(names)}.",
-                    "data.sheet");
+                    "unknownSheet",
+                    $"The workbook has no sheet '{wanted}'. Set data.sheet to one of {Spelling.List(names)}.",
+                    "data.sheet"
+                );
         }
 
         // A cover or a page of notes is far shorter than the data.
@@ -64,7 +67,10 @@ internal static class Workbook
         string[] others = [.. sheets.Where(sheet => sheet != chosen && sheet.Rows > 0).Select(sheet => sheet.Name)];
         if (others.Length > 0)
         {
-            context.Warn("sheetChosen", $"Sheet '{chosen.Name}' was read. To read {Spelling.List(others)} instead, set data.sheet.");
+            context.Warn(
+                "sheetChosen",
+                $"Sheet '{chosen.Name}' was read. To read {Spelling.List(others)} instead, set data.sheet."
+            );
         }
 
         return chosen;
@@ -75,8 +81,14 @@ internal static class Workbook
         var found = 0;
         for (var row = 0; row < 200 && found < 2 && reader.Read(); row++)
         {
-            found += Enumerable.Range(0, reader.FieldCount).Any(column => reader.GetValue(column) is double or int or DateTime
-                || Text(reader.GetValue(column)) is [>= '0' and <= '9', ..]) ? 1 : 0;
+            found += Enumerable
+                .Range(0, reader.FieldCount)
+                .Any(column =>
+                    reader.GetValue(column) is double or int or DateTime
+                    || Text(reader.GetValue(column)) is [>= '0' and <= '9', ..]
+                )
+                ? 1
+                : 0;
         }
 
         return found >= 2;
@@ -105,14 +117,23 @@ internal static class Workbook
     }
 
     /// <summary>A fraction gets an exponent, which makes its point a decimal one whatever the sheet's text cells use.</summary>
-    private static string Text(object? value) => value switch
-    {
-        double number when number.ToString(CultureInfo.InvariantCulture) is var text =>
-            text.Contains('.') && !text.Contains('E') ? text + "E0" : text,
-        DateTime moment => moment.AddMilliseconds(500).ToString(
-            moment.Year < 1900 ? "HH:mm:ss" : moment.TimeOfDay == default ? "yyyy-MM-dd" : "s", CultureInfo.InvariantCulture),
-        _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
-    };
+    private static string Text(object? value) =>
+        value switch
+        {
+            double number when number.ToString(CultureInfo.InvariantCulture) is var text => text.Contains('.')
+            && !text.Contains('E')
+                ? text + "E0"
+                : text,
+            DateTime moment => moment
+                .AddMilliseconds(500)
+                .ToString(
+                    moment.Year < 1900 ? "HH:mm:ss"
+                        : moment.TimeOfDay == default ? "yyyy-MM-dd"
+                        : "s",
+                    CultureInfo.InvariantCulture
+                ),
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
+        };
 
     /// <summary>Rows is 0 for a sheet that is hidden or holds no numbers.</summary>
     private sealed record Sheet(int Index, string Name, int Rows);

@@ -9,7 +9,9 @@ internal interface IJobStore : IAsyncDisposable
 {
     Task<JobRecord?> FindAsync(string id);
 
-    /// <summary>Saves the record unless the stored one has changed since it was read. One that was never read must be new.</summary>
+    /// <summary>
+    /// Saves the record unless the stored one has changed since it was read. One that was never read must be new.
+    /// </summary>
     Task<bool> TrySaveAsync(JobRecord job);
 
     /// <summary>Removes the record, but not a later one of the same id.</summary>

@@ -92,7 +92,10 @@ internal sealed record JobRecord
             var record = JsonElement.Parse(json);
             var format = record.GetProperty("format").GetInt32();
             return format == CurrentFormat
-                ? record.Deserialize<JobRecord>(Json)! with { Revision = revision }
+                ? record.Deserialize<JobRecord>(Json)! with
+                {
+                    Revision = revision,
+                }
                 : throw new JobStoreException($"A job is stored in format {format}, which needs a newer version of the service.");
         }
         catch (Exception fault) when (fault is JsonException or KeyNotFoundException or InvalidOperationException)

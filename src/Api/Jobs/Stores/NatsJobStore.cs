@@ -29,8 +29,14 @@ internal sealed class NatsJobStore(NatsOptions options, TimeSpan lease) : IJobSt
     public Task<bool> TrySaveAsync(JobRecord job) =>
         _link.CallAsync((nats, token) => nats.TryPublishAsync($"{Records}.{job.Id}", job.ToJson(), job.Revision, token));
 
-    public Task RemoveAsync(JobRecord job) => _link.CallAsync((nats, token) =>
-        nats.Records.PurgeAsync(new StreamPurgeRequest { Filter = $"{Records}.{job.Id}", Seq = (ulong)job.Revision + 1 }, token));
+    public Task RemoveAsync(JobRecord job) =>
+        _link.CallAsync(
+            (nats, token) =>
+                nats.Records.PurgeAsync(
+                    new StreamPurgeRequest { Filter = $"{Records}.{job.Id}", Seq = (ulong)job.Revision + 1 },
+                    token
+                )
+        );
 
     public Task<IReadOnlyList<string>> ListIdsAsync() =>
         _link.CallAsync((nats, token) => nats.SubjectsAsync(nats.Records, Records, token));
@@ -39,46 +45,64 @@ internal sealed class NatsJobStore(NatsOptions options, TimeSpan lease) : IJobSt
         _link.CallAsync((nats, token) => nats.TryPublishAsync(Subject(ticket), ticket.JobId, after: 0, token));
 
     // Not by a purge: on server 2.9 that makes the consumer skip the owner's other tickets.
-    public Task DequeueAsync(Ticket ticket) => _link.CallAsync(async (nats, token) =>
-    {
-        if (await NatsStreams.LastAsync(nats.Queue, Subject(ticket), token) is { } message)
-        {
-            try
+    public Task DequeueAsync(Ticket ticket) =>
+        _link.CallAsync(
+            async (nats, token) =>
             {
-                await nats.Queue.DeleteMessageAsync(new StreamMsgDeleteRequest { Seq = message.Seq, NoErase = true }, token);
-            }
-            catch (NatsJSApiException)
-            {
-                // A worker may have completed the ticket in the meantime.
-                if (await NatsStreams.LastAsync(nats.Queue, Subject(ticket), token) is not null)
+                if (await NatsStreams.LastAsync(nats.Queue, Subject(ticket), token) is { } message)
                 {
-                    throw;
+                    try
+                    {
+                        await nats.Queue.DeleteMessageAsync(
+                            new StreamMsgDeleteRequest { Seq = message.Seq, NoErase = true },
+                            token
+                        );
+                    }
+                    catch (NatsJSApiException)
+                    {
+                        // A worker may have completed the ticket in the meantime.
+                        if (await NatsStreams.LastAsync(nats.Queue, Subject(ticket), token) is not null)
+                        {
+                            throw;
+                        }
+                    }
                 }
             }
-        }
-    });
+        );
 
     public async Task<IReadOnlyList<Ticket>> ListTicketsAsync() =>
-        [.. (await _link.CallAsync((nats, token) => nats.SubjectsAsync(nats.Queue, NatsLink.QueueSubject, token))).Select(TicketOf)];
+        [
+            .. (await _link.CallAsync((nats, token) => nats.SubjectsAsync(nats.Queue, NatsLink.QueueSubject, token))).Select(
+                TicketOf
+            ),
+        ];
 
     public async Task<IReadOnlyDictionary<string, int>> CountTicketsAsync() =>
         (await ListTicketsAsync()).CountBy(ticket => ticket.Owner).ToDictionary();
 
     // One message, and only on request: the lease of a prefetched one would already be running.
-    public Task<IDelivery?> TakeAsync(string owner) => _link.CallAsync<IDelivery?>(async (nats, token) =>
-    {
-        if (!nats.Consumers.TryGetValue(owner, out var consumer))
-        {
-            consumer = nats.Consumers[owner] = await nats.Queue.CreateOrUpdateConsumerAsync(ConsumerOf(owner), token);
-        }
+    public Task<IDelivery?> TakeAsync(string owner) =>
+        _link.CallAsync<IDelivery?>(
+            async (nats, token) =>
+            {
+                if (!nats.Consumers.TryGetValue(owner, out var consumer))
+                {
+                    consumer = nats.Consumers[owner] = await nats.Queue.CreateOrUpdateConsumerAsync(ConsumerOf(owner), token);
+                }
 
-        await foreach (var message in consumer.FetchNoWaitAsync<string>(new NatsJSFetchOpts { MaxMsgs = 1 }, cancellationToken: token))
-        {
-            return new Delivery(_link, message);
-        }
+                await foreach (
+                    var message in consumer.FetchNoWaitAsync<string>(
+                        new NatsJSFetchOpts { MaxMsgs = 1 },
+                        cancellationToken: token
+                    )
+                )
+                {
+                    return new Delivery(_link, message);
+                }
 
-        return null;
-    });
+                return null;
+            }
+        );
 
     public async Task WriteFileAsync(string name, Stream content)
     {
@@ -117,48 +141,59 @@ internal sealed class NatsJobStore(NatsOptions options, TimeSpan lease) : IJobSt
     }
 
     public async Task<IReadOnlyList<string>> ListFilesAsync() =>
-    [
-        .. (await _link.CallAsync((nats, token) => nats.SubjectsAsync(nats.Files, FileNames, token)))
-            .Select(encoded => Encoding.UTF8.GetString(Base64Url.DecodeFromChars(encoded))),
-    ];
+        [
+            .. (await _link.CallAsync((nats, token) => nats.SubjectsAsync(nats.Files, FileNames, token))).Select(encoded =>
+                Encoding.UTF8.GetString(Base64Url.DecodeFromChars(encoded))
+            ),
+        ];
 
     public ValueTask DisposeAsync() => _link.DisposeAsync();
 
     private static string Subject(Ticket ticket) => $"{NatsLink.QueueSubject}.{ticket.Owner}.{ticket.JobId}.{ticket.RequestFile}";
 
-    private static Ticket TicketOf(string subject) => subject.Split('.') is [.., var owner, var id, var file]
-        ? new Ticket(owner, id, file)
-        : throw new JobStoreException($"The queue holds {subject}, which is not a ticket.");
+    private static Ticket TicketOf(string subject) =>
+        subject.Split('.') is [.., var owner, var id, var file]
+            ? new Ticket(owner, id, file)
+            : throw new JobStoreException($"The queue holds {subject}, which is not a ticket.");
 
-    /// <summary>No back-off, which would override the lease, and no limit on deliveries: attempts are counted in the record.</summary>
-    private ConsumerConfig ConsumerOf(string owner) => new(owner)
-    {
-        FilterSubject = $"{NatsLink.QueueSubject}.{owner}.>",
-        AckPolicy = ConsumerConfigAckPolicy.Explicit,
-        AckWait = lease,
-        MaxDeliver = -1,
-        MaxAckPending = -1,
-        InactiveThreshold = TimeSpan.FromDays(8), // longer than any job may run
-    };
-
-    private Task<ObjectMetadata?> FindFileAsync(string name) => _link.CallAsync<ObjectMetadata?>(async (nats, token) =>
-    {
-        try
+    /// <summary>
+    /// No back-off, which would override the lease, and no limit on deliveries: attempts are counted in the record.
+    /// </summary>
+    private ConsumerConfig ConsumerOf(string owner) =>
+        new(owner)
         {
-            return await nats.Objects.GetInfoAsync(name, cancellationToken: token);
-        }
-        catch (NatsObjNotFoundException)
-        {
-            return null;
-        }
-    });
+            FilterSubject = $"{NatsLink.QueueSubject}.{owner}.>",
+            AckPolicy = ConsumerConfigAckPolicy.Explicit,
+            AckWait = lease,
+            MaxDeliver = -1,
+            MaxAckPending = -1,
+            InactiveThreshold = TimeSpan.FromDays(8), // longer than any job may run
+        };
 
-    private Task PurgeAsync(ObjectMetadata file) => _link.CallAsync(async (nats, token) =>
-    {
-        var encoded = Convert.ToBase64String(Encoding.UTF8.GetBytes(file.Name)).Replace('+', '-').Replace('/', '_');
-        await nats.Files.PurgeAsync(new StreamPurgeRequest { Filter = $"{FileChunks}.{file.Nuid}" }, token);
-        await nats.Files.PurgeAsync(new StreamPurgeRequest { Filter = $"{FileNames}.{encoded}" }, token);
-    });
+    private Task<ObjectMetadata?> FindFileAsync(string name) =>
+        _link.CallAsync<ObjectMetadata?>(
+            async (nats, token) =>
+            {
+                try
+                {
+                    return await nats.Objects.GetInfoAsync(name, cancellationToken: token);
+                }
+                catch (NatsObjNotFoundException)
+                {
+                    return null;
+                }
+            }
+        );
+
+    private Task PurgeAsync(ObjectMetadata file) =>
+        _link.CallAsync(
+            async (nats, token) =>
+            {
+                var encoded = Convert.ToBase64String(Encoding.UTF8.GetBytes(file.Name)).Replace('+', '-').Replace('/', '_');
+                await nats.Files.PurgeAsync(new StreamPurgeRequest { Filter = $"{FileChunks}.{file.Nuid}" }, token);
+                await nats.Files.PurgeAsync(new StreamPurgeRequest { Filter = $"{FileNames}.{encoded}" }, token);
+            }
+        );
 
     private sealed class Delivery(NatsLink link, INatsJSMsg<string> message) : IDelivery
     {

@@ -21,18 +21,20 @@ internal sealed class NatsLink(NatsOptions options) : IAsyncDisposable
 
     private static readonly TimeSpan Deadline = TimeSpan.FromSeconds(5);
 
-    private readonly NatsConnection _connection = new(new NatsOpts
-    {
-        Url = options.Url!,
-        Name = "DccService",
-        ReconnectWaitMin = TimeSpan.FromMilliseconds(200),
-        ReconnectWaitMax = TimeSpan.FromSeconds(2),
-        PingInterval = TimeSpan.FromSeconds(10),
-        IgnoreAuthErrorAbort = true,
+    private readonly NatsConnection _connection = new(
+        new NatsOpts
+        {
+            Url = options.Url!,
+            Name = "DccService",
+            ReconnectWaitMin = TimeSpan.FromMilliseconds(200),
+            ReconnectWaitMax = TimeSpan.FromSeconds(2),
+            PingInterval = TimeSpan.FromSeconds(10),
+            IgnoreAuthErrorAbort = true,
 
-        // The default drops messages when a reader falls behind, which would lose chunks of a large file.
-        SubPendingChannelFullMode = System.Threading.Channels.BoundedChannelFullMode.Wait,
-    });
+            // The default drops messages when a reader falls behind, which would lose chunks of a large file.
+            SubPendingChannelFullMode = System.Threading.Channels.BoundedChannelFullMode.Wait,
+        }
+    );
 
     private volatile NatsStreams? _streams;
 
@@ -60,11 +62,14 @@ internal sealed class NatsLink(NatsOptions options) : IAsyncDisposable
         async Task<T> RunAsync(CancellationToken token) => await call(_streams ??= await ProvideAsync(token), token);
     }
 
-    public Task CallAsync(Func<NatsStreams, CancellationToken, ValueTask> call) => CallAsync(async (streams, token) =>
-    {
-        await call(streams, token);
-        return true;
-    });
+    public Task CallAsync(Func<NatsStreams, CancellationToken, ValueTask> call) =>
+        CallAsync(
+            async (streams, token) =>
+            {
+                await call(streams, token);
+                return true;
+            }
+        );
 
     public ValueTask DisposeAsync() => _connection.DisposeAsync();
 
@@ -81,11 +86,21 @@ internal sealed class NatsLink(NatsOptions options) : IAsyncDisposable
         return new NatsStreams(
             jetStream,
             await FindOrCreateAsync(QueueStream, async () => await jetStream.CreateStreamAsync(queue, token)),
-            await FindOrCreateAsync($"KV_{RecordBucket}", async () =>
-                await keyValue.CreateStoreAsync(new NatsKVConfig(RecordBucket) { NumberOfReplicas = options.Replicas }, token)),
-            await FindOrCreateAsync($"OBJ_{FileBucket}", async () =>
-                await objects.CreateObjectStoreAsync(new NatsObjConfig(FileBucket) { NumberOfReplicas = options.Replicas }, token)),
-            await objects.GetObjectStoreAsync(FileBucket, token));
+            await FindOrCreateAsync(
+                $"KV_{RecordBucket}",
+                async () =>
+                    await keyValue.CreateStoreAsync(new NatsKVConfig(RecordBucket) { NumberOfReplicas = options.Replicas }, token)
+            ),
+            await FindOrCreateAsync(
+                $"OBJ_{FileBucket}",
+                async () =>
+                    await objects.CreateObjectStoreAsync(
+                        new NatsObjConfig(FileBucket) { NumberOfReplicas = options.Replicas },
+                        token
+                    )
+            ),
+            await objects.GetObjectStoreAsync(FileBucket, token)
+        );
 
         // A stream that exists is left as it is, with whatever limits or placement its operator has given it.
         async Task<INatsJSStream> FindOrCreateAsync(string name, Func<Task> create)
@@ -103,9 +118,16 @@ internal sealed class NatsLink(NatsOptions options) : IAsyncDisposable
     }
 }
 
-/// <summary>The streams of the queue, the records and the files, and the consumers of the queue that are known to exist.</summary>
+/// <summary>
+/// The streams of the queue, the records and the files, and the consumers of the queue that are known to exist.
+/// </summary>
 internal sealed record NatsStreams(
-    INatsJSContext JetStream, INatsJSStream Queue, INatsJSStream Records, INatsJSStream Files, INatsObjStore Objects)
+    INatsJSContext JetStream,
+    INatsJSStream Queue,
+    INatsJSStream Records,
+    INatsJSStream Files,
+    INatsObjStore Objects
+)
 {
     private const int NoSuchMessage = 10037;
     private const int WrongLastSequence = 10071;

@@ -2,45 +2,53 @@ using Microsoft.Data.Sqlite;
 
 namespace DccService.Api.Jobs.Stores;
 
-/// <summary>The job database: one connection, opened on first use and again after a fault, so a mended disk needs no restart.</summary>
+/// <summary>
+/// The job database: one connection, opened on first use and again after a fault, so a mended disk needs no restart.
+/// </summary>
 internal sealed class SqliteDatabase(string path) : IDisposable
 {
     /// <summary>Entry n takes the schema from version n to n + 1. Append to it, and never edit an entry.</summary>
     private static readonly string[] Migrations =
     [
         """
-        CREATE TABLE jobs (id TEXT PRIMARY KEY, revision INTEGER NOT NULL, record TEXT NOT NULL) STRICT;
-        CREATE TABLE tickets (
-            position INTEGER PRIMARY KEY,
-            owner TEXT NOT NULL,
-            job_id TEXT NOT NULL,
-            request_file TEXT NOT NULL UNIQUE,
-            deliveries INTEGER NOT NULL DEFAULT 0,
-            leased_until INTEGER NOT NULL DEFAULT 0) STRICT;
-        CREATE INDEX tickets_by_owner ON tickets (owner, position);
-        """,
+            CREATE TABLE jobs (id TEXT PRIMARY KEY, revision INTEGER NOT NULL, record TEXT NOT NULL) STRICT;
+            CREATE TABLE tickets (
+                position INTEGER PRIMARY KEY,
+                owner TEXT NOT NULL,
+                job_id TEXT NOT NULL,
+                request_file TEXT NOT NULL UNIQUE,
+                deliveries INTEGER NOT NULL DEFAULT 0,
+                leased_until INTEGER NOT NULL DEFAULT 0) STRICT;
+            CREATE INDEX tickets_by_owner ON tickets (owner, position);
+            """,
     ];
 
     // SQLite blocks its caller. Taking turns here means that a slow disk holds one pool thread rather than one per request.
     private readonly SemaphoreSlim _turn = new(1);
     private SqliteConnection? _connection;
 
-    /// <summary>Runs one statement, whose parameters are $1, $2 and so on, and gives the number of rows that it changed.</summary>
+    /// <summary>
+    /// Runs one statement, whose parameters are $1, $2 and so on, and gives the number of rows that it changed.
+    /// </summary>
     public Task<int> ExecuteAsync(string sql, params object[] parameters) =>
         RunAsync(sql, parameters, command => command.ExecuteNonQuery());
 
     public Task<List<T>> QueryAsync<T>(string sql, Func<SqliteDataReader, T> readRow, params object[] parameters) =>
-        RunAsync(sql, parameters, command =>
-        {
-            var rows = new List<T>();
-            using var reader = command.ExecuteReader();
-            while (reader.Read())
+        RunAsync(
+            sql,
+            parameters,
+            command =>
             {
-                rows.Add(readRow(reader));
-            }
+                var rows = new List<T>();
+                using var reader = command.ExecuteReader();
+                while (reader.Read())
+                {
+                    rows.Add(readRow(reader));
+                }
 
-            return rows;
-        });
+                return rows;
+            }
+        );
 
     public void Dispose()
     {
@@ -56,7 +64,12 @@ internal sealed class SqliteDatabase(string path) : IDisposable
             if (_connection is null)
             {
                 PrivateFolder.Create(Path.GetDirectoryName(path)!);
-                var settings = new SqliteConnectionStringBuilder { DataSource = path, Pooling = false, DefaultTimeout = 10 };
+                var settings = new SqliteConnectionStringBuilder
+                {
+                    DataSource = path,
+                    Pooling = false,
+                    DefaultTimeout = 10,
+                };
                 _connection = new SqliteConnection(settings.ToString());
                 _connection.Open();
                 Prepare(_connection);
@@ -108,7 +121,8 @@ internal sealed class SqliteDatabase(string path) : IDisposable
 /// <summary>A folder that only the service's user may enter, because jobs hold callers' data.</summary>
 internal static class PrivateFolder
 {
-    public static DirectoryInfo Create(string path) => OperatingSystem.IsWindows()
-        ? Directory.CreateDirectory(path)
-        : Directory.CreateDirectory(path, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+    public static DirectoryInfo Create(string path) =>
+        OperatingSystem.IsWindows()
+            ? Directory.CreateDirectory(path)
+            : Directory.CreateDirectory(path, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
 }

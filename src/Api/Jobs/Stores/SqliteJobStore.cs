@@ -13,15 +13,26 @@ internal sealed class SqliteJobStore(string directory, TimeSpan lease) : IJobSto
     private long LeaseEnd => Now + (long)lease.TotalMilliseconds;
 
     public async Task<JobRecord?> FindAsync(string id) =>
-        await _database.QueryAsync("SELECT record, revision FROM jobs WHERE id = $1", row => (row.GetString(0), row.GetInt64(1)), id)
-            is [var (json, revision)] ? JobRecord.Parse(json, revision) : null;
+        await _database.QueryAsync(
+            "SELECT record, revision FROM jobs WHERE id = $1",
+            row => (row.GetString(0), row.GetInt64(1)),
+            id
+        )
+            is [var (json, revision)]
+            ? JobRecord.Parse(json, revision)
+            : null;
 
     // Revisions are random, because a count would start again when an id is reused.
-    public async Task<bool> TrySaveAsync(JobRecord job) => 1 == await _database.ExecuteAsync(
-        job.Revision == 0
-            ? "INSERT INTO jobs VALUES ($1, random() | 1, $2) ON CONFLICT DO NOTHING"
-            : "UPDATE jobs SET revision = random() | 1, record = $2 WHERE id = $1 AND revision = $3",
-        job.Id, job.ToJson(), job.Revision);
+    public async Task<bool> TrySaveAsync(JobRecord job) =>
+        1
+        == await _database.ExecuteAsync(
+            job.Revision == 0
+                ? "INSERT INTO jobs VALUES ($1, random() | 1, $2) ON CONFLICT DO NOTHING"
+                : "UPDATE jobs SET revision = random() | 1, record = $2 WHERE id = $1 AND revision = $3",
+            job.Id,
+            job.ToJson(),
+            job.Revision
+        );
 
     public Task RemoveAsync(JobRecord job) =>
         _database.ExecuteAsync("DELETE FROM jobs WHERE id = $1 AND revision = $2", job.Id, job.Revision);
@@ -29,9 +40,13 @@ internal sealed class SqliteJobStore(string directory, TimeSpan lease) : IJobSto
     public async Task<IReadOnlyList<string>> ListIdsAsync() =>
         await _database.QueryAsync("SELECT id FROM jobs", row => row.GetString(0));
 
-    public Task EnqueueAsync(Ticket ticket) => _database.ExecuteAsync(
-        "INSERT INTO tickets (owner, job_id, request_file) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING",
-        ticket.Owner, ticket.JobId, ticket.RequestFile);
+    public Task EnqueueAsync(Ticket ticket) =>
+        _database.ExecuteAsync(
+            "INSERT INTO tickets (owner, job_id, request_file) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING",
+            ticket.Owner,
+            ticket.JobId,
+            ticket.RequestFile
+        );
 
     public Task DequeueAsync(Ticket ticket) =>
         _database.ExecuteAsync("DELETE FROM tickets WHERE request_file = $1", ticket.RequestFile);
@@ -40,60 +55,75 @@ internal sealed class SqliteJobStore(string directory, TimeSpan lease) : IJobSto
         await _database.QueryAsync("SELECT owner, job_id, request_file FROM tickets", ReadTicket);
 
     public async Task<IReadOnlyDictionary<string, int>> CountTicketsAsync() =>
-        (await _database.QueryAsync("SELECT owner, count(*) FROM tickets GROUP BY owner", row => (row.GetString(0), row.GetInt32(1))))
-        .ToDictionary();
+        (
+            await _database.QueryAsync(
+                "SELECT owner, count(*) FROM tickets GROUP BY owner",
+                row => (row.GetString(0), row.GetInt32(1))
+            )
+        ).ToDictionary();
 
-    public async Task<IDelivery?> TakeAsync(string owner) => (await _database.QueryAsync(
-        """
-        UPDATE tickets SET leased_until = $3, deliveries = deliveries + 1
-        WHERE position = (SELECT min(position) FROM tickets WHERE owner = $1 AND leased_until <= $2)
-        RETURNING owner, job_id, request_file, deliveries
-        """,
-        row => new Delivery(this, ReadTicket(row), row.GetInt64(3)),
-        owner, Now, LeaseEnd)).SingleOrDefault();
+    public async Task<IDelivery?> TakeAsync(string owner) =>
+        (
+            await _database.QueryAsync(
+                """
+                UPDATE tickets SET leased_until = $3, deliveries = deliveries + 1
+                WHERE position = (SELECT min(position) FROM tickets WHERE owner = $1 AND leased_until <= $2)
+                RETURNING owner, job_id, request_file, deliveries
+                """,
+                row => new Delivery(this, ReadTicket(row), row.GetInt64(3)),
+                owner,
+                Now,
+                LeaseEnd
+            )
+        ).SingleOrDefault();
 
-    public Task WriteFileAsync(string name, Stream content) => OnDiskAsync(() =>
-    {
-        PrivateFolder.Create(Path.GetDirectoryName(_files)!);
-        var path = Path.Combine(PrivateFolder.Create(_files).FullName, name);
-        try
+    public Task WriteFileAsync(string name, Stream content) =>
+        OnDiskAsync(() =>
         {
-            using var file = File.Create(path);
-            content.CopyTo(file);
-            file.Flush(flushToDisk: true);
-            return path;
-        }
-        catch (IOException)
-        {
-            File.Delete(path); // The part that fitted would keep the disk full.
-            throw;
-        }
-    });
+            PrivateFolder.Create(Path.GetDirectoryName(_files)!);
+            var path = Path.Combine(PrivateFolder.Create(_files).FullName, name);
+            try
+            {
+                using var file = File.Create(path);
+                content.CopyTo(file);
+                file.Flush(flushToDisk: true);
+                return path;
+            }
+            catch (IOException)
+            {
+                File.Delete(path); // The part that fitted would keep the disk full.
+                throw;
+            }
+        });
 
-    public Task<Stream?> OpenFileAsync(string name) => OnDiskAsync<Stream?>(() =>
-    {
-        try
+    public Task<Stream?> OpenFileAsync(string name) =>
+        OnDiskAsync<Stream?>(() =>
         {
-            return File.Open(Path.Combine(_files, name), FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
-        }
-        catch (IOException fault) when (fault is FileNotFoundException or DirectoryNotFoundException)
+            try
+            {
+                return File.Open(Path.Combine(_files, name), FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
+            }
+            catch (IOException fault) when (fault is FileNotFoundException or DirectoryNotFoundException)
+            {
+                return null;
+            }
+        });
+
+    public Task DeleteFileAsync(string name) =>
+        OnDiskAsync(() =>
         {
-            return null;
-        }
-    });
+            if (Directory.Exists(_files))
+            {
+                File.Delete(Path.Combine(_files, name));
+            }
 
-    public Task DeleteFileAsync(string name) => OnDiskAsync(() =>
-    {
-        if (Directory.Exists(_files))
-        {
-            File.Delete(Path.Combine(_files, name));
-        }
+            return name;
+        });
 
-        return name;
-    });
-
-    public Task<IReadOnlyList<string>> ListFilesAsync() => OnDiskAsync<IReadOnlyList<string>>(() =>
-        Directory.Exists(_files) ? [.. new DirectoryInfo(_files).EnumerateFiles().Select(file => file.Name)] : []);
+    public Task<IReadOnlyList<string>> ListFilesAsync() =>
+        OnDiskAsync<IReadOnlyList<string>>(() =>
+            Directory.Exists(_files) ? [.. new DirectoryInfo(_files).EnumerateFiles().Select(file => file.Name)] : []
+        );
 
     public ValueTask DisposeAsync()
     {
@@ -127,7 +157,12 @@ internal sealed class SqliteJobStore(string directory, TimeSpan lease) : IJobSto
 
         public Task CompleteAsync() => store.DequeueAsync(ticket);
 
-        private Task<int> LeaseUntilAsync(long end) => store._database.ExecuteAsync(
-            "UPDATE tickets SET leased_until = $1 WHERE request_file = $2 AND deliveries = $3", end, ticket.RequestFile, number);
+        private Task<int> LeaseUntilAsync(long end) =>
+            store._database.ExecuteAsync(
+                "UPDATE tickets SET leased_until = $1 WHERE request_file = $2 AND deliveries = $3",
+                end,
+                ticket.RequestFile,
+                number
+            );
     }
 }

@@ -18,13 +18,31 @@ internal sealed record Axis(string? Title, Func<double, double, IEnumerable<Tick
         (low, high) = (low * scale.Factor, high * scale.Factor);
         var rough = Math.Max((high - low) / most, leastStep);
         var power = Math.Pow(10, Math.Floor(Math.Log10(rough)));
-        var step = power * (rough / power) switch { <= 1 => 1, <= 2 => 2, <= 5 => 5, _ => 10 };
-        var (size, suffix) = step switch { >= 1e9 => (1e9, "bn"), >= 1e6 => (1e6, "m"), >= 1e4 => (1e3, "k"), _ => (1, "") };
+        var step =
+            power
+            * (rough / power) switch
+            {
+                <= 1 => 1,
+                <= 2 => 2,
+                <= 5 => 5,
+                _ => 10,
+            };
+        var (size, suffix) = step switch
+        {
+            >= 1e9 => (1e9, "bn"),
+            >= 1e6 => (1e6, "m"),
+            >= 1e4 => (1e3, "k"),
+            _ => (1, ""),
+        };
         var decimals = (int)Math.Max(0, -Math.Floor(Math.Log10(step / size) + 1e-9));
-        return Enumerable.Range(0, most + 1).Select(k => (Math.Ceiling(low / step) + k) * step).Where(value => value <= high)
+        return Enumerable
+            .Range(0, most + 1)
+            .Select(k => (Math.Ceiling(low / step) + k) * step)
+            .Where(value => value <= high)
             .Select(value => new Tick(value / scale.Factor, Label(value) + scale.Suffix));
 
-        string Label(double value) => value == 0 ? "0"
+        string Label(double value) =>
+            value == 0 ? "0"
             : decimals > 4 || step >= 1e13 ? $"{value:0.###e0}".Replace('-', '−')
             : Words.Fixed(value / size, decimals) + suffix;
     }

@@ -11,9 +11,13 @@ internal sealed class Bars(IReadOnlyCollection<double> values)
     public Markup Between(double from, double to)
     {
         var percent = (_high - _low) / 100;
-        return percent == 0 || !double.IsFinite(to - from) ? Markup.None : Markup.Of($"""
-            <svg class="bar c{(from < 0 ? Chart.Vermilion : 0)}" aria-hidden="true"
-            ><rect x="{(from - _low) / percent}%" width="{(to - from) / percent}%" height="100%"/></svg>
-            """);
+        return percent == 0 || !double.IsFinite(to - from)
+            ? Markup.None
+            : Markup.Of(
+                $"""
+                <svg class="bar c{(from < 0 ? Chart.Vermilion : 0)}" aria-hidden="true"
+                ><rect x="{(from - _low) / percent}%" width="{(to - from) / percent}%" height="100%"/></svg>
+                """
+            );
     }
 }

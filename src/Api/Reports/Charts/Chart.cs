@@ -16,7 +16,9 @@ internal sealed class Chart(string title, string? note, Axis horizontal, Axis ve
     /// <summary>How many series can be told apart. The colours are Okabe and Ito's, which suit colour-blind readers.</summary>
     public const int Colours = 6;
 
-    public const int Vermilion = 1, Black = 5, Grey = 6;
+    public const int Vermilion = 1,
+        Black = 5,
+        Grey = 6;
 
     private readonly List<Layer> _layers = [];
 
@@ -29,12 +31,28 @@ internal sealed class Chart(string title, string? note, Axis horizontal, Axis ve
     public Chart Line(string? name, double[] x, IEnumerable<double> y, int colour, Stroke stroke = Stroke.Solid) =>
         Add(name, $"line {Words.Of(stroke)} c{colour}", Points(x, y), (frame, points) => frame.Line(points));
 
-    /// <summary>Bands are translucent, so nested ones darken towards the middle. The depth gives the legend the same shade.</summary>
-    public Chart Band(string? name, double[] x, IEnumerable<double> lower, IEnumerable<double> upper, int colour = 0, int depth = 1)
+    /// <summary>
+    /// Bands are translucent, so nested ones darken towards the middle. The depth gives the legend the same shade.
+    /// </summary>
+    public Chart Band(
+        string? name,
+        double[] x,
+        IEnumerable<double> lower,
+        IEnumerable<double> upper,
+        int colour = 0,
+        int depth = 1
+    )
     {
         Point[] edges = [.. Points(x, lower), .. Points(x, upper)];
-        _layers.Add(new Layer(
-            name, $"band c{colour}", edges, (frame, points) => frame.Area(points[..x.Length], points[x.Length..]), depth));
+        _layers.Add(
+            new Layer(
+                name,
+                $"band c{colour}",
+                edges,
+                (frame, points) => frame.Area(points[..x.Length], points[x.Length..]),
+                depth
+            )
+        );
         return this;
     }
 
@@ -49,31 +67,48 @@ internal sealed class Chart(string title, string? note, Axis horizontal, Axis ve
         var frame = Frame.Around(_layers.SelectMany(layer => layer.Points), Margin);
         var rows = vertical.Ticks(frame.Bottom, frame.Top).Select(tick => Row(tick, frame.Down(tick.Value)));
         var columns = horizontal.Ticks(frame.Left, frame.Right).Select(tick => Column(tick, frame.Across(tick.Value)));
-        var marks = _layers.Select(layer => Markup.Of($"<path class=\"{layer.Style}\" d=\"{layer.Path(frame, layer.Points)}\"/>"));
+        var marks = _layers.Select(layer =>
+            Markup.Of($"<path class=\"{layer.Style}\" d=\"{layer.Path(frame, layer.Points)}\"/>")
+        );
         var future = ForecastFrom is { } start ? Future(frame.Across(start)) : Markup.None;
         var legend = _layers.Where(layer => layer.Name is not null).DistinctBy(layer => layer.Name).Select(Key);
-        return Html.Figure(title, note, Markup.Of($"""
-            <div class="plot"><svg role="img" aria-label="{title}. {note}">{future}{rows}{columns}
-            <line class="base" x2="100%" y1="100%" y2="100%"/>
-            <svg viewBox="0 0 {Frame.Grid} {Frame.Grid}" preserveAspectRatio="none">{marks}</svg></svg></div>
-            <p class="axis">{horizontal.Title}</p><ul class="legend">{legend}</ul>
-            """));
+        return Html.Figure(
+            title,
+            note,
+            Markup.Of(
+                $"""
+                <div class="plot"><svg role="img" aria-label="{title}. {note}">{future}{rows}{columns}
+                <line class="base" x2="100%" y1="100%" y2="100%"/>
+                <svg viewBox="0 0 {Frame.Grid} {Frame.Grid}" preserveAspectRatio="none">{marks}</svg></svg></div>
+                <p class="axis">{horizontal.Title}</p><ul class="legend">{legend}</ul>
+                """
+            )
+        );
     }
 
     private static Point[] Points(double[] x, IEnumerable<double> y) => [.. x.Zip(y, (across, up) => new Point(across, up))];
 
-    private static Markup Row(Tick tick, double y) => Markup.Of($"""
-        <line class="{(tick.Value == 0 ? "base" : "rule")}" x2="100%" y1="{y}%" y2="{y}%"/>
-        <text class="end" x="-6" y="{y}%" dy="4">{tick.Label}</text>
-        """);
+    private static Markup Row(Tick tick, double y) =>
+        Markup.Of(
+            $"""
+            <line class="{(tick.Value == 0 ? "base" : "rule")}" x2="100%" y1="{y}%" y2="{y}%"/>
+            <text class="end" x="-6" y="{y}%" dy="4">{tick.Label}</text>
+            """
+        );
 
-    private static Markup Column(Tick tick, double x) => Markup.Of($"""
-        <line class="base" x1="{x}%" x2="{x}%" y1="100%" y2="102%"/><text x="{x}%" y="100%" dy="17">{tick.Label}</text>
-        """);
+    private static Markup Column(Tick tick, double x) =>
+        Markup.Of(
+            $"""
+            <line class="base" x1="{x}%" x2="{x}%" y1="100%" y2="102%"/><text x="{x}%" y="100%" dy="17">{tick.Label}</text>
+            """
+        );
 
-    private static Markup Future(double x) => Markup.Of($"""
-        <rect class="future" x="{x}%" width="{100 - x}%" height="100%"/><text class="end" x="100%" y="-4">forecast</text>
-        """);
+    private static Markup Future(double x) =>
+        Markup.Of(
+            $"""
+            <rect class="future" x="{x}%" width="{100 - x}%" height="100%"/><text class="end" x="100%" y="-4">forecast</text>
+            """
+        );
 
     private static Markup Key(Layer layer)
     {

@@ -44,14 +44,22 @@ internal sealed record Frame(double Left, double Right, double Bottom, double To
     public string Stems(Point[] points)
     {
         int[] zero = [Snap(default).Y];
-        return string.Concat(points.Where(p => p.IsFinite).Select(Snap).GroupBy(p => p.X, p => p.Y)
-            .Select(column => $"M{column.Key} {column.Concat(zero).Min()}V{column.Concat(zero).Max()}"));
+        return string.Concat(
+            points
+                .Where(p => p.IsFinite)
+                .Select(Snap)
+                .GroupBy(p => p.X, p => p.Y)
+                .Select(column => $"M{column.Key} {column.Concat(zero).Min()}V{column.Concat(zero).Max()}")
+        );
     }
 
     /// <summary>A constant, up to rounding, gets a range of its own size.</summary>
     private static (double, double) Widened(double low, double high, double share)
     {
-        var margin = high - low > 1e-9 * Math.Abs(high) ? share * (high - low) : high == 0 ? 1 : 0.1 * Math.Abs(high);
+        var margin =
+            high - low > 1e-9 * Math.Abs(high) ? share * (high - low)
+            : high == 0 ? 1
+            : 0.1 * Math.Abs(high);
         return (low - margin, high + margin);
     }
 
@@ -77,18 +85,22 @@ internal sealed record Frame(double Left, double Right, double Bottom, double To
         (int X, int Y) last = default;
         foreach (var point in points)
         {
-            _ = path.Length == 0
-                ? path.Append(CultureInfo.InvariantCulture, $"M{point.X} {point.Y}l0 0")
-                : path.Append(CultureInfo.InvariantCulture, $"{point.X - last.X: 0;-0}{point.Y - last.Y: 0;-0}");
+            _ =
+                path.Length == 0
+                    ? path.Append(CultureInfo.InvariantCulture, $"M{point.X} {point.Y}l0 0")
+                    : path.Append(CultureInfo.InvariantCulture, $"{point.X - last.X: 0;-0}{point.Y - last.Y: 0;-0}");
             last = point;
         }
 
         return path.ToString();
     }
 
-    private IEnumerable<(int X, int Y)> Thinned(Point[] run) => run.Select(Snap).GroupBy(point => point.X / ColumnWidth)
-        .SelectMany(column => new[] { column.MinBy(point => point.Y), column.MaxBy(point => point.Y) }.Distinct()
-            .OrderBy(point => point.X));
+    private IEnumerable<(int X, int Y)> Thinned(Point[] run) =>
+        run.Select(Snap)
+            .GroupBy(point => point.X / ColumnWidth)
+            .SelectMany(column =>
+                new[] { column.MinBy(point => point.Y), column.MaxBy(point => point.Y) }.Distinct().OrderBy(point => point.X)
+            );
 
     private (int X, int Y) Snap(Point point) =>
         ((int)Math.Round(Across(point.X) * Grid / 100), (int)Math.Round(Down(point.Y) * Grid / 100));

@@ -5,7 +5,10 @@ namespace DccService.Api.Reports.Charts;
 /// <summary>The periods that a chart has points for, counted from 1, and their ISO dates if the data have any.</summary>
 internal sealed record Timeline(double[] Periods, IReadOnlyList<string>? Dates)
 {
-    private const int MostPoints = 3000, FewestPoints = 100, DensePoints = 125, MostTicks = 6;
+    private const int MostPoints = 3000;
+    private const int FewestPoints = 100;
+    private const int DensePoints = 125;
+    private const int MostTicks = 6;
 
     public static Timeline Whole(int periods, IReadOnlyList<string>? dates, int first = 1) =>
         new([.. Enumerable.Range(first, periods).Select(period => (double)period)], dates);
@@ -27,12 +30,16 @@ internal sealed record Timeline(double[] Periods, IReadOnlyList<string>? Dates)
     /// <summary>The starts of years where the range has enough of them, else of months, of days or of any period.</summary>
     private IEnumerable<Tick> DateTicks(double low, double high)
     {
-        var points = Periods.Zip(Dates!, (period, date) => new Tick(period, date)).Where(p => p.Value >= low && p.Value <= high)
+        var points = Periods
+            .Zip(Dates!, (period, date) => new Tick(period, date))
+            .Where(p => p.Value >= low && p.Value <= high)
             .ToList();
         foreach (var (length, format) in new[] { (4, "yyyy"), (7, "MMM yyyy"), (10, "d MMM"), (16, "HH:mm") })
         {
-            var starts = points.Skip(1)
-                .Where((point, before) => string.CompareOrdinal(point.Label, 0, points[before].Label, 0, length) != 0).ToList();
+            var starts = points
+                .Skip(1)
+                .Where((point, before) => string.CompareOrdinal(point.Label, 0, points[before].Label, 0, length) != 0)
+                .ToList();
             if (starts.Count >= 3)
             {
                 var stride = (int)Math.Ceiling(starts.Count / (double)(length == 4 ? MostTicks : MostTicks - 2));

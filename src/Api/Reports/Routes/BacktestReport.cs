@@ -16,12 +16,19 @@ internal static class BacktestReport
         var (name, lead) = all[0];
         string Label(string portfolio, BacktestBand band) =>
             $"{Words.Level(band.Confidence)} VaR" + (portfolios.Count > 1 ? $" of {portfolio}" : "");
-        var summary = all.Select(one => (Markup[])[
-            Label(one.Name, one.Band), $"{one.Band.LowerTests.Violations:N0}", Words.Fixed(one.Band.LowerTests.Expected, 1),
-            Verdicts.Light(one.Band.LowerTests), Verdicts.Outcome(one.Band.LowerTests),
-        ]);
+        var summary = all.Select(one =>
+            (Markup[])
+                [
+                    Label(one.Name, one.Band),
+                    $"{one.Band.LowerTests.Violations:N0}",
+                    Words.Fixed(one.Band.LowerTests.Expected, 1),
+                    Verdicts.Light(one.Band.LowerTests),
+                    Verdicts.Outcome(one.Band.LowerTests),
+                ]
+        );
         var failures = all.Skip(1).Count(one => Verdicts.Failed(one.Band.LowerTests));
-        var others = failures == 0 ? ""
+        var others =
+            failures == 0 ? ""
             : all.Count == 2 ? $" The {Label(all[1].Name, all[1].Band)} failed."
             : $" Of the {all.Count - 1} other VaR series, {failures} failed.";
         var subject = $"The {Words.Level(lead.Confidence)} VaR of {RiskReport.Subject(name, portfolios.Count)}";
@@ -33,12 +40,23 @@ internal static class BacktestReport
             [
                 portfolios.Count == 1
                     ? Markup.None
-                    : Html.Section("All portfolios", Html.Table(
-                        "Losses beyond the VaR", ["Series", "Violations", "Expected", "Traffic light", "Outcome"], summary)),
-                .. portfolios.Take(RiskReport.MostPortfolios).Select(p =>
-                    Section(p, RiskReport.Heading(p.Name, portfolios.Count), time, Scale.Of(backdrop.Units, p.Value))),
-                Scores(answer, scale), Estimates.Of(answer.Fit, scale, "Estimates of the last window"),
-            ])
+                    : Html.Section(
+                        "All portfolios",
+                        Html.Table(
+                            "Losses beyond the VaR",
+                            ["Series", "Violations", "Expected", "Traffic light", "Outcome"],
+                            summary
+                        )
+                    ),
+                .. portfolios
+                    .Take(RiskReport.MostPortfolios)
+                    .Select(p =>
+                        Section(p, RiskReport.Heading(p.Name, portfolios.Count), time, Scale.Of(backdrop.Units, p.Value))
+                    ),
+                Scores(answer, scale),
+                Estimates.Of(answer.Fit, scale, "Estimates of the last window"),
+            ]
+        )
         {
             Detail = Verdicts.Reasons(lead.LowerTests) + others,
             InnerWarnings = all.SelectMany(one => one.Band.LowerTests.Warnings),
@@ -57,7 +75,8 @@ internal static class BacktestReport
             Verdicts.Finding($"The {name}", tests, "period"),
             "Returns and forecasts as they were sent",
             Verdicts.Tiles(tests),
-            [Html.Section("Violations and tests", chart, Verdicts.Table([(name, tests)]))])
+            [Html.Section("Violations and tests", chart, Verdicts.Table([(name, tests)]))]
+        )
         {
             Detail = Verdicts.Reasons(tests),
         };
@@ -69,14 +88,29 @@ internal static class BacktestReport
     private static Markup Section(PortfolioBacktest portfolio, string heading, Timeline time, Scale scale)
     {
         var (bands, returns) = (HighestFirst(portfolio), Values(portfolio.Realised));
-        return Html.Section(heading, [
-            .. bands.Take(MostCharts).Select(band =>
-                Violations($"{Words.Level(band.Confidence)} VaR", time, returns, Values(band.Lower), Values(band.Upper), scale)),
-            Verdicts.Table([
-                .. bands.Select(band => ($"{Words.Level(band.Confidence)} losses", band.LowerTests)),
-                .. bands.Select(band => ($"{Words.Level(band.Confidence)} gains", band.UpperTests)),
-            ]),
-        ]);
+        return Html.Section(
+            heading,
+            [
+                .. bands
+                    .Take(MostCharts)
+                    .Select(band =>
+                        Violations(
+                            $"{Words.Level(band.Confidence)} VaR",
+                            time,
+                            returns,
+                            Values(band.Lower),
+                            Values(band.Upper),
+                            scale
+                        )
+                    ),
+                Verdicts.Table(
+                    [
+                        .. bands.Select(band => ($"{Words.Level(band.Confidence)} losses", band.LowerTests)),
+                        .. bands.Select(band => ($"{Words.Level(band.Confidence)} gains", band.UpperTests)),
+                    ]
+                ),
+            ]
+        );
 
         static double[] Values(IReadOnlyList<double?> series) => [.. series.Select(value => value ?? double.NaN)];
     }
@@ -86,22 +120,41 @@ internal static class BacktestReport
         var (chart, x) = (new Chart($"Returns against the {name}", scale.Name, time.ToAxis(), Axis.Of(scale)), time.Periods);
         if (upper is not null)
         {
-            chart.Band("Forecast range", x, lower, upper)
+            chart
+                .Band("Forecast range", x, lower, upper)
                 .Dots("Gain above the range", x, returns.Select((r, t) => r > upper[t] ? r : double.NaN), Chart.Black);
         }
 
-        return chart.Stems("Return", x, returns, Chart.Grey).Line(name, x, lower, 0)
-            .Dots("Violation", x, returns.Select((r, t) => r < lower[t] ? r : double.NaN), Chart.Vermilion, large: true).Draw();
+        return chart
+            .Stems("Return", x, returns, Chart.Grey)
+            .Line(name, x, lower, 0)
+            .Dots("Violation", x, returns.Select((r, t) => r < lower[t] ? r : double.NaN), Chart.Vermilion, large: true)
+            .Draw();
     }
 
-    private static Markup Scores(BacktestAnswer answer, Scale scale) => Html.Section(
-        "The covariance forecasts",
-        Html.Table("Scores, for comparison with other models on the same data", ["Score", "Value", "Better is"], [
-            ["Log score", Words.Number(answer.Scores.LogScore, 5), "larger"],
-            ["QLIKE loss", Words.Number(answer.Scores.Qlike, 5), "smaller"],
-            ["Volatility of the minimum-variance portfolio", scale.Show(answer.Scores.MinimumVarianceVolatility), "smaller"],
-        ]),
-        Html.Note(answer.Scores.Reason),
-        Html.Table("Windows that could not be fitted", ["From", "Reason"], answer.FailedRefits.Select(failure =>
-            new[] { failure.Date ?? $"period {answer.Window + failure.Period + 1:N0}", Html.Prose(failure.Reason) })));
+    private static Markup Scores(BacktestAnswer answer, Scale scale) =>
+        Html.Section(
+            "The covariance forecasts",
+            Html.Table(
+                "Scores, for comparison with other models on the same data",
+                ["Score", "Value", "Better is"],
+                [
+                    ["Log score", Words.Number(answer.Scores.LogScore, 5), "larger"],
+                    ["QLIKE loss", Words.Number(answer.Scores.Qlike, 5), "smaller"],
+                    [
+                        "Volatility of the minimum-variance portfolio",
+                        scale.Show(answer.Scores.MinimumVarianceVolatility),
+                        "smaller",
+                    ],
+                ]
+            ),
+            Html.Note(answer.Scores.Reason),
+            Html.Table(
+                "Windows that could not be fitted",
+                ["From", "Reason"],
+                answer.FailedRefits.Select(failure =>
+                    new[] { failure.Date ?? $"period {answer.Window + failure.Period + 1:N0}", Html.Prose(failure.Reason) }
+                )
+            )
+        );
 }

@@ -35,16 +35,20 @@ internal static class CompareReport
             ],
             [
                 Html.Section("Ranking", Ranking(models, criterion), OutOfSample(models, scale)),
-                Paths(ranked, backdrop.Correlations), PairTests(answer, ranked[0].Index),
+                Paths(ranked, backdrop.Correlations),
+                PairTests(answer, ranked[0].Index),
                 best.Fit is null ? Markup.None : Estimates.Of(best.Fit, scale, $"Estimates of {best.Name}"),
-            ])
+            ]
+        )
         {
             Detail = sharpest is null
                 ? "The ranking is in sample; a backtest would also score the forecasts."
                 : $"Out of sample, {sharpest.Name} has the smallest QLIKE loss.",
-            InnerWarnings = answer.Models.SelectMany(model => model.Warnings
-                .Concat(model.Error is null ? [] : [new Warning("modelFailed", model.Error)])
-                .Select(warning => warning with { Message = $"{model.Name}: {warning.Message}" })),
+            InnerWarnings = answer.Models.SelectMany(model =>
+                model
+                    .Warnings.Concat(model.Error is null ? [] : [new Warning("modelFailed", model.Error)])
+                    .Select(warning => warning with { Message = $"{model.Name}: {warning.Message}" })
+            ),
         };
     }
 
@@ -52,24 +56,46 @@ internal static class CompareReport
     {
         double Gap(ComparedModel model) => model.CriterionValue - ranked[0].CriterionValue ?? double.NaN;
         var bars = new Bars([.. ranked.Select(Gap)]);
-        var rows = ranked.Select(model => new Markup[]
-        {
-            model.Name, model.Error is null ? Words.Fixed(model.Rank, 0) : "failed", Words.Fixed(model.CriterionValue, 1),
-            Words.Fixed(Gap(model), 1), bars.Of(Gap(model)),
-            Words.Fixed(model.Fit?.LogLikelihood, 1), Words.Fixed(model.Fit?.ParameterCount, 0),
-        });
+        var rows = ranked.Select(model =>
+            new Markup[]
+            {
+                model.Name,
+                model.Error is null ? Words.Fixed(model.Rank, 0) : "failed",
+                Words.Fixed(model.CriterionValue, 1),
+                Words.Fixed(Gap(model), 1),
+                bars.Of(Gap(model)),
+                Words.Fixed(model.Fit?.LogLikelihood, 1),
+                Words.Fixed(model.Fit?.ParameterCount, 0),
+            }
+        );
         return Html.Table("In sample", ["Model", "Rank", criterion, "Behind the best", "", "Log-likelihood", "Parameters"], rows);
     }
 
-    private static Markup OutOfSample(IEnumerable<ComparedModel> models, Scale scale) => Html.Table(
-        "Out of sample",
-        ["Model", "QLIKE loss", "Log score", "Minimum-variance volatility", $"{Words.Level(1 - ConfidenceSetLevel)} confidence set"],
-        models.Where(model => model.Scores is not null).Select(model => new Markup[]
-        {
-            model.Name, Words.Number(model.Scores!.Qlike, 5), Words.Number(model.Scores.LogScore, 5),
-            scale.Show(model.Scores.MinimumVarianceVolatility),
-            model.ConfidenceSetPValue is { } p ? $"{(p >= ConfidenceSetLevel ? "yes" : "no")} (p {Words.Probability(p)})" : "n/a",
-        }));
+    private static Markup OutOfSample(IEnumerable<ComparedModel> models, Scale scale) =>
+        Html.Table(
+            "Out of sample",
+            [
+                "Model",
+                "QLIKE loss",
+                "Log score",
+                "Minimum-variance volatility",
+                $"{Words.Level(1 - ConfidenceSetLevel)} confidence set",
+            ],
+            models
+                .Where(model => model.Scores is not null)
+                .Select(model =>
+                    new Markup[]
+                    {
+                        model.Name,
+                        Words.Number(model.Scores!.Qlike, 5),
+                        Words.Number(model.Scores.LogScore, 5),
+                        scale.Show(model.Scores.MinimumVarianceVolatility),
+                        model.ConfidenceSetPValue is { } p
+                            ? $"{(p >= ConfidenceSetLevel ? "yes" : "no")} (p {Words.Probability(p)})"
+                            : "n/a",
+                    }
+                )
+        );
 
     private static Markup Paths(List<(int Index, ComparedModel Item)> ranked, Tracks? tracks)
     {
@@ -77,7 +103,8 @@ internal static class CompareReport
         if (tracks is null || drawn.Count == 0)
         {
             return Html.Note(
-                tracks is null ? "With so many assets and periods, the correlations are charted only with include=path." : null);
+                tracks is null ? "With so many assets and periods, the correlations are charted only with include=path." : null
+            );
         }
 
         var note = "over all pairs" + (ranked.Count > Chart.Colours ? $", in the best {drawn.Count} models" : "");
@@ -89,7 +116,9 @@ internal static class CompareReport
 
         // The best model once more, so that the others do not cover it.
         return Html.Section(
-            "Correlation over the sample", chart.Line(null, tracks.Timeline.Periods, tracks.Values[drawn[0].Index], 0).Draw());
+            "Correlation over the sample",
+            chart.Line(null, tracks.Timeline.Periods, tracks.Values[drawn[0].Index], 0).Draw()
+        );
     }
 
     /// <summary>The pairs grow with the square of the models, so only those of the best one are shown.</summary>
@@ -99,25 +128,38 @@ internal static class CompareReport
         var rivals = (answer.DieboldMariano ?? []).Where(test => test.First == best || test.Second == best).ToList();
         var notes = nested.Select(test => test.Note).OfType<string>().Distinct().ToList();
         Markup Against(int one, int other) => Html.Over(answer.Models[one].Name, $"against {answer.Models[other].Name}");
-        var ratios = nested.Select(test => new[]
-        {
-            Against(test.Unrestricted, test.Restricted), Words.Fixed(test.Statistic, 1),
-            $"{test.DegreesOfFreedom}", Html.PValue(test.PValue),
-        });
-        var losses = rivals.Select(test => new[]
-        {
-            test.Statistic > 0 ? Against(test.Second, test.First) : Against(test.First, test.Second),
-            Words.Fixed(test.Statistic is { } z ? Math.Abs(z) : null, 2),
-            Html.PValue(new TestResult { PValue = test.PValue, Reason = test.Reason }),
-        });
-        return nested.Count + rivals.Count == 0 ? Markup.None : Html.Section(
-            "The best model against the others",
-            Html.Table(
-                "Likelihood ratios; ▲ favours the larger model", ["Larger model", "Statistic", "Added parameters", "p-value"],
-                ratios),
-            Markup.Join(notes.Where(note => !notes.Any(other => other != note && other.Contains(note))).Select(Html.Note)),
-            Html.Table(
-                "Diebold-Mariano tests of the QLIKE loss; ▲ marks a real difference",
-                ["Model with the smaller loss", "Statistic", "p-value"], losses));
+        var ratios = nested.Select(test =>
+            new[]
+            {
+                Against(test.Unrestricted, test.Restricted),
+                Words.Fixed(test.Statistic, 1),
+                $"{test.DegreesOfFreedom}",
+                Html.PValue(test.PValue),
+            }
+        );
+        var losses = rivals.Select(test =>
+            new[]
+            {
+                test.Statistic > 0 ? Against(test.Second, test.First) : Against(test.First, test.Second),
+                Words.Fixed(test.Statistic is { } z ? Math.Abs(z) : null, 2),
+                Html.PValue(new TestResult { PValue = test.PValue, Reason = test.Reason }),
+            }
+        );
+        return nested.Count + rivals.Count == 0
+            ? Markup.None
+            : Html.Section(
+                "The best model against the others",
+                Html.Table(
+                    "Likelihood ratios; ▲ favours the larger model",
+                    ["Larger model", "Statistic", "Added parameters", "p-value"],
+                    ratios
+                ),
+                Markup.Join(notes.Where(note => !notes.Any(other => other != note && other.Contains(note))).Select(Html.Note)),
+                Html.Table(
+                    "Diebold-Mariano tests of the QLIKE loss; ▲ marks a real difference",
+                    ["Model with the smaller loss", "Statistic", "p-value"],
+                    losses
+                )
+            );
     }
 }

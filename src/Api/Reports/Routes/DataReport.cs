@@ -12,14 +12,22 @@ internal static class DataReport
         var time = Timeline.Thinned(extent.Periods, answer.Dates);
         var chart = new Chart("Sum of the returns", scale.Name, time.ToAxis(), Axis.Of(scale));
         CrossSection.Draw(chart, answer.Assets, "asset", time.Periods, RunningSums(answer, time), Stroke.Solid);
-        var rows = answer.Assets.Select((asset, i) =>
-        {
-            var present = answer.Returns.Select(row => row[i]).Where(double.IsFinite).ToList();
-            var values = present.DefaultIfEmpty(double.NaN).ToList();
-            var mean = values.Average();
-            double[] figures = [mean, Math.Sqrt(values.Average(value => Math.Pow(value - mean, 2))), values.Min(), values.Max()];
-            return (Markup[])[asset, $"{present.Count:N0}", .. figures.Select(figure => (Markup)scale.Show(figure))];
-        });
+        var rows = answer.Assets.Select(
+            (asset, i) =>
+            {
+                var present = answer.Returns.Select(row => row[i]).Where(double.IsFinite).ToList();
+                var values = present.DefaultIfEmpty(double.NaN).ToList();
+                var mean = values.Average();
+                double[] figures =
+                [
+                    mean,
+                    Math.Sqrt(values.Average(value => Math.Pow(value - mean, 2))),
+                    values.Min(),
+                    values.Max(),
+                ];
+                return (Markup[])[asset, $"{present.Count:N0}", .. figures.Select(figure => (Markup)scale.Show(figure))];
+            }
+        );
         var units = answer.Units == Units.Auto ? "unclear" : Words.Of(answer.Units);
         var source = answer.Kind == DataKind.Prices ? "prices" : "returns";
         return new Report(
@@ -32,13 +40,23 @@ internal static class DataReport
                 Html.Tile("Missing returns", $"{answer.Returns.Sum(row => row.Count(double.IsNaN)):N0}"),
             ],
             [
-                Html.Section("Returns", chart.Draw(), Html.Table(
-                    $"Per {extent.Period}", ["Asset", "Returns", "Mean", "Volatility", "Worst", "Best"], rows)),
+                Html.Section(
+                    "Returns",
+                    chart.Draw(),
+                    Html.Table($"Per {extent.Period}", ["Asset", "Returns", "Mean", "Volatility", "Worst", "Best"], rows)
+                ),
                 answer.Files.Count == 0
                     ? Markup.None
-                    : Html.Section("Files", Html.Table(
-                        "How each was understood", ["File", "Lines", "Layout", "Dates", "Columns"], answer.Files.Select(Row))),
-            ]);
+                    : Html.Section(
+                        "Files",
+                        Html.Table(
+                            "How each was understood",
+                            ["File", "Lines", "Layout", "Dates", "Columns"],
+                            answer.Files.Select(Row)
+                        )
+                    ),
+            ]
+        );
     }
 
     private static List<double[]> RunningSums(DataAnswer answer, Timeline time)
@@ -57,12 +75,13 @@ internal static class DataReport
     }
 
     private static Markup[] Row(FileReading file) =>
-    [
-        Html.Over(file.Name ?? "The body", file.Sheet ?? file.Encoding), $"{file.FirstLine:N0} to {file.LastLine:N0}",
-        Words.Of(file.Shape),
-        Html.Prose(file.DateExample ?? "none"),
-        Html.Prose(Some(file.Columns) + (file.IgnoredColumns.Count > 0 ? $". Ignored: {Some(file.IgnoredColumns)}" : "")),
-    ];
+        [
+            Html.Over(file.Name ?? "The body", file.Sheet ?? file.Encoding),
+            $"{file.FirstLine:N0} to {file.LastLine:N0}",
+            Words.Of(file.Shape),
+            Html.Prose(file.DateExample ?? "none"),
+            Html.Prose(Some(file.Columns) + (file.IgnoredColumns.Count > 0 ? $". Ignored: {Some(file.IgnoredColumns)}" : "")),
+        ];
 
     private static string Some(IReadOnlyList<string> columns) =>
         string.Join(", ", columns.Take(MostColumns))

@@ -14,16 +14,28 @@ internal static class ForecastReport
         var ends = answer.Steps.Count == 1 ? [first] : new[] { first, last };
         string When(ForecastStep step) => step.Step == 1 ? extent.Next(1) : $"{extent.Count(step.Step)} ahead";
         var volatilities = ends.Select(step => Html.Tile("Mean volatility", scale.Show(step.Volatility.Average()), When(step)));
-        var correlations = ends.Where(_ => fit.Assets.Count > 1).Select(step =>
-            Html.Tile("Mean correlation", Words.Fixed(HeatMap.MeanOf(step.Correlation), 2), When(step)));
+        var correlations = ends.Where(_ => fit.Assets.Count > 1)
+            .Select(step => Html.Tile("Mean correlation", Words.Fixed(HeatMap.MeanOf(step.Correlation), 2), When(step)));
         var order = Enumerable.Range(0, fit.Assets.Count).OrderByDescending(i => first.Volatility[i]);
-        var rows = order.Select(i => (Markup[])[
-            fit.Assets[i], .. ends.Select(step => (Markup)scale.Show(step.Volatility[i])),
-            scale.Show(answer.Cumulative.Mean[i]), scale.Show(Math.Sqrt(answer.Cumulative.Covariance[i][i])),
-        ]);
-        var table = Html.Table("The assets, most volatile first", [
-            "Asset", .. ends.Select(step => $"Volatility, {When(step)}"), "Whole horizon: mean return", "Whole horizon: volatility",
-        ], rows);
+        var rows = order.Select(i =>
+            (Markup[])
+                [
+                    fit.Assets[i],
+                    .. ends.Select(step => (Markup)scale.Show(step.Volatility[i])),
+                    scale.Show(answer.Cumulative.Mean[i]),
+                    scale.Show(Math.Sqrt(answer.Cumulative.Covariance[i][i])),
+                ]
+        );
+        var table = Html.Table(
+            "The assets, most volatile first",
+            [
+                "Asset",
+                .. ends.Select(step => $"Volatility, {When(step)}"),
+                "Whole horizon: mean return",
+                "Whole horizon: volatility",
+            ],
+            rows
+        );
         return new Report(
             "Covariance forecast",
             FitReport.Outlook(extent, first.Step, first.Volatility, scale),
@@ -31,9 +43,12 @@ internal static class ForecastReport
             [.. volatilities, .. correlations],
             [
                 Html.Section("Forecast", Html.Columns(Charts(answer, history, extent, scale))),
-                FitReport.NextPeriod(history, fit, scale), FitReport.OverTime(history, extent, scale),
-                Html.Section("Each asset", table), Estimates.Of(fit, scale),
-            ])
+                FitReport.NextPeriod(history, fit, scale),
+                FitReport.OverTime(history, extent, scale),
+                Html.Section("Each asset", table),
+                Estimates.Of(fit, scale),
+            ]
+        )
         {
             Detail = ends.Length == 1 ? null : FitReport.Outlook(extent, last.Step, last.Volatility, scale),
         };
@@ -42,18 +57,36 @@ internal static class ForecastReport
     private static IEnumerable<Markup> Charts(ForecastAnswer answer, History? history, Extent extent, Scale scale)
     {
         yield return RunningOn(
-            "Volatility", $"per {extent.Period}, {scale.Name}", Axis.Of(scale), extent.Assets, "asset",
-            history?.Volatility, step => CrossSection.OfAssets(step.Volatility));
+            "Volatility",
+            $"per {extent.Period}, {scale.Name}",
+            Axis.Of(scale),
+            extent.Assets,
+            "asset",
+            history?.Volatility,
+            step => CrossSection.OfAssets(step.Volatility)
+        );
         if (extent.Assets.Count > 1)
         {
             yield return RunningOn(
-                "Correlation", null, Axis.Numbers(), CrossSection.PairNames(extent.Assets), "pair",
-                history?.Correlation, step => CrossSection.OfPairs(step.Covariance));
+                "Correlation",
+                null,
+                Axis.Numbers(),
+                CrossSection.PairNames(extent.Assets),
+                "pair",
+                history?.Correlation,
+                step => CrossSection.OfPairs(step.Covariance)
+            );
         }
 
         Markup RunningOn(
-            string title, string? note, Axis axis, IReadOnlyList<string> names, string noun, Tracks? tracks,
-            Func<ForecastStep, double[]> of)
+            string title,
+            string? note,
+            Axis axis,
+            IReadOnlyList<string> names,
+            string noun,
+            Tracks? tracks,
+            Func<ForecastStep, double[]> of
+        )
         {
             var (periods, past) = (tracks?.Timeline.Periods ?? [], tracks?.Values ?? []);
             var now = periods.LastOrDefault();

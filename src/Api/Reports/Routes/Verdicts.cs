@@ -36,33 +36,41 @@ internal static class Verdicts
             : $"At the 5% level the tests find that {Words.List(faults)}.";
     }
 
-    public static Markup Light(VarTests tests) => tests.TrafficLight is { } light
-        ? Markup.Of($"<span class=\"zone {Words.Of(light)}\">{light.ToString()}</span>")
-        : "n/a";
+    public static Markup Light(VarTests tests) =>
+        tests.TrafficLight is { } light ? Markup.Of($"<span class=\"zone {Words.Of(light)}\">{light.ToString()}</span>") : "n/a";
 
     public static Markup[] Tiles(VarTests tests) =>
-    [
-        Html.Tile("Basel traffic light", Light(tests)),
-        Html.Tile("Violations", $"{tests.Violations:N0}", $"{Words.Fixed(tests.Expected, 1)} expected"),
-        Html.Tile("Kupiec", Html.PValue(tests.Kupiec), "p-value"),
-        Html.Tile("Conditional coverage", Html.PValue(tests.ConditionalCoverage), "p-value"),
-    ];
+        [
+            Html.Tile("Basel traffic light", Light(tests)),
+            Html.Tile("Violations", $"{tests.Violations:N0}", $"{Words.Fixed(tests.Expected, 1)} expected"),
+            Html.Tile("Kupiec", Html.PValue(tests.Kupiec), "p-value"),
+            Html.Tile("Conditional coverage", Html.PValue(tests.ConditionalCoverage), "p-value"),
+        ];
 
     public static Markup Table(IReadOnlyList<(string Name, VarTests Tests)> series)
     {
         Markup[] Row(Markup heading, Func<VarTests, Markup> cell) => [heading, .. series.Select(one => cell(one.Tests))];
-        var reasons = Tests.SelectMany(test => series.Select(one => test.Of(one.Tests).Reason).OfType<string>().Take(1)
-            .Select(why => $" {test.Name}: {why}"));
+        var reasons = Tests.SelectMany(test =>
+            series.Select(one => test.Of(one.Tests).Reason).OfType<string>().Take(1).Select(why => $" {test.Name}: {why}")
+        );
         return Markup.Join(
-            Html.Table("Violations and p-values", ["Test", .. series.Select(one => one.Name)], [
-                Row("Violations", tests => Html.Over($"{tests.Violations:N0}", $"{Words.Fixed(tests.Expected, 1)} expected")),
-                Row("Basel traffic light", Light),
-                .. Tests.Select(test => Row(Html.Over(test.Name, test.Question), tests => Html.PValue(test.Of(tests)))),
-                Row("Outcome", tests => Outcome(tests)),
-            ]),
+            Html.Table(
+                "Violations and p-values",
+                ["Test", .. series.Select(one => one.Name)],
+                [
+                    Row("Violations", tests => Html.Over($"{tests.Violations:N0}", $"{Words.Fixed(tests.Expected, 1)} expected")),
+                    Row("Basel traffic light", Light),
+                    .. Tests.Select(test => Row(Html.Over(test.Name, test.Question), tests => Html.PValue(test.Of(tests)))),
+                    Row("Outcome", tests => Outcome(tests)),
+                ]
+            ),
             Html.Note(
-                "▲ marks a p-value under 0.05, which answers the question with no. A series fails on a red light, or if the Kupiec "
-                + "or conditional coverage test rejects it." + string.Concat(reasons)));
+                "▲ marks a p-value under 0.05, which answers the question with no. A series fails on a red light, or if the "
+                    + "Kupiec "
+                    + "or conditional coverage test rejects it."
+                    + string.Concat(reasons)
+            )
+        );
     }
 
     private static bool Rejects(TestResult test) => test.PValue < Words.Significance;

@@ -28,7 +28,10 @@ internal sealed class JointPrior
 
         foreach (var unknown in unknowns.Where(unknown => !unknown.Fixed))
         {
-            if (KeyOf(unknown, priors) is { } key && !_remainders.Any(remainder => remainder.Coefficients.Contains(unknown.Index)))
+            if (
+                KeyOf(unknown, priors) is { } key
+                && !_remainders.Any(remainder => remainder.Coefficients.Contains(unknown.Index))
+            )
             {
                 Set(unknown, key, priors[key]);
             }
@@ -42,7 +45,10 @@ internal sealed class JointPrior
         {
             if (prior?.Parameters is null)
             {
-                throw Invalid(key, "needs a family and its parameters, such as {\"family\": \"gamma\", \"parameters\": [2, 0.1]}.");
+                throw Invalid(
+                    key,
+                    "needs a family and its parameters, such as {\"family\": \"gamma\", \"parameters\": [2, 0.1]}."
+                );
             }
 
             if (prior.Family != PriorFamily.Dirichlet)
@@ -53,8 +59,12 @@ internal sealed class JointPrior
     }
 
     /// <summary>The values that both the model and the prior allow.</summary>
-    public Interval Support(Unknown unknown) => new(
-        unknown.Index, Math.Max(unknown.Lower, _factors[unknown.Index].Lower), Math.Min(unknown.Upper, _factors[unknown.Index].Upper));
+    public Interval Support(Unknown unknown) =>
+        new(
+            unknown.Index,
+            Math.Max(unknown.Lower, _factors[unknown.Index].Lower),
+            Math.Min(unknown.Upper, _factors[unknown.Index].Upper)
+        );
 
     /// <summary>The log density up to a constant. Its derivatives are added to the gradient.</summary>
     public double LogDensity(ReadOnlySpan<double> theta, Span<double> gradient)
@@ -63,7 +73,8 @@ internal sealed class JointPrior
         for (var k = 0; k < _factors.Length; k++)
         {
             var factor = _factors[k];
-            var (log, slope) = theta[k] < factor.Lower || theta[k] > factor.Upper ? (double.NegativeInfinity, 0) : factor.At(theta[k]);
+            var (log, slope) =
+                theta[k] < factor.Lower || theta[k] > factor.Upper ? (double.NegativeInfinity, 0) : factor.At(theta[k]);
             sum += log;
             gradient[k] += slope;
         }
@@ -87,14 +98,15 @@ internal sealed class JointPrior
         return sum;
     }
 
-    private static PriorDensity Default(Unknown unknown, DistributionType distribution) => unknown switch
-    {
-        { Fixed: true } or { Persists: true } => PriorDensity.Flat,
-        { Kind: "omega" } or { Source: not null } => PriorDensity.Normal(0, 1),
-        { Kind: "nu" or "varpi" } when distribution == DistributionType.Contaminated => PriorDensity.Flat,
-        { Kind: "slant" } => PriorDensity.Normal(0, 5),
-        _ => PriorDensity.Normal(0, 10),
-    };
+    private static PriorDensity Default(Unknown unknown, DistributionType distribution) =>
+        unknown switch
+        {
+            { Fixed: true } or { Persists: true } => PriorDensity.Flat,
+            { Kind: "omega" } or { Source: not null } => PriorDensity.Normal(0, 1),
+            { Kind: "nu" or "varpi" } when distribution == DistributionType.Contaminated => PriorDensity.Flat,
+            { Kind: "slant" } => PriorDensity.Normal(0, 5),
+            _ => PriorDensity.Normal(0, 10),
+        };
 
     /// <summary>A prior for one asset comes before one for all.</summary>
     private static string? KeyOf(Unknown unknown, IReadOnlyDictionary<string, Prior> priors) =>
@@ -111,7 +123,10 @@ internal sealed class JointPrior
         {
             throw _unknowns.Any(unknown => key == unknown.Name || key == unknown.FullName)
                 ? Invalid(key, "is for a parameter that the model holds fixed. Remove one of the two.")
-                : Invalid(key, $"names no parameter of this model, which has {Spelling.List(names)}.{Spelling.Suggest(key, names)}");
+                : Invalid(
+                    key,
+                    $"names no parameter of this model, which has {Spelling.List(names)}.{Spelling.Suggest(key, names)}"
+                );
         }
     }
 
@@ -127,8 +142,9 @@ internal sealed class JointPrior
         {
             throw Invalid(
                 key,
-                $"has no weight between {unknown.Lower / unknown.Factor:G6} and {unknown.Upper / unknown.Factor:G6}, " +
-                $"where '{unknown.FullName}' must lie. Widen it.");
+                $"has no weight between {unknown.Lower / unknown.Factor:G6} and {unknown.Upper / unknown.Factor:G6}, "
+                    + $"where '{unknown.FullName}' must lie. Widen it."
+            );
         }
     }
 

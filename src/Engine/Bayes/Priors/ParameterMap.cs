@@ -3,7 +3,9 @@ using DccService.Engine.Numerics;
 
 namespace DccService.Engine.Bayes.Priors;
 
-/// <summary>The map from the sampler's free coordinates onto the stationary models that the prior allows. One thread uses it.</summary>
+/// <summary>
+/// The map from the sampler's free coordinates onto the stationary models that the prior allows. One thread uses it.
+/// </summary>
 internal sealed class ParameterMap
 {
     private readonly int[] _sampled;
@@ -25,9 +27,13 @@ internal sealed class ParameterMap
             var column = assets.Index().ToDictionary(asset => asset.Item, asset => asset.Index);
             _spillovers = new(
                 [.. assets.Select(asset => sampled.Single(u => u.Asset == asset && u.Kind == "omega").Index)],
-                [.. sampled.Where(u => u.Asset is not null && (u.Persists || u.Source is not null))
-                    .Select(u => new Coefficient(u.Index, column[u.Asset!], column[u.Source ?? u.Asset!]))],
-                [.. assets.Select(Held)]);
+                [
+                    .. sampled
+                        .Where(u => u.Asset is not null && (u.Persists || u.Source is not null))
+                        .Select(u => new Coefficient(u.Index, column[u.Asset!], column[u.Source ?? u.Asset!])),
+                ],
+                [.. assets.Select(Held)]
+            );
         }
 
         // The big coefficient of a recursion comes last, so that its coordinate alone tells how near to 1 their sum is.
@@ -39,17 +45,20 @@ internal sealed class ParameterMap
 
         double Held(string? asset) => unknowns.Where(u => u.Asset == asset && u.Persists && u.Fixed).Sum(u => u.Estimate);
 
-        bool LeavesSharesFree(Unknown unknown) => (unknown.Kind != "omega" && unknown.Source is null)
+        bool LeavesSharesFree(Unknown unknown) =>
+            (unknown.Kind != "omega" && unknown.Source is null)
             || (unknown.Fixed ? unknown.Estimate == 0 : prior.Support(unknown) is { Lower: 0, Upper: double.PositiveInfinity });
 
         Stick StickOf(IGrouping<string?, Unknown> recursion) =>
-            new Stick([.. recursion.Select(prior.Support)], Parameter.MaxPersistence - Held(recursion.Key)) is { Slack: > 0 } stick
+            new Stick([.. recursion.Select(prior.Support)], Parameter.MaxPersistence - Held(recursion.Key))
+                is { Slack: > 0 } stick
                 ? stick
                 : throw DccException.Malformed(
                     "invalidPrior",
-                    $"The priors and fixed values leave {Spelling.List([.. recursion.Select(unknown => unknown.FullName)])} " +
-                    "no room for a persistence under 1. Lower them.",
-                    "priors");
+                    $"The priors and fixed values leave {Spelling.List([.. recursion.Select(unknown => unknown.FullName)])} "
+                        + "no room for a persistence under 1. Lower them.",
+                    "priors"
+                );
     }
 
     /// <summary>False where a fixed value or a prior's edge pins ω or a spillover: these are then mapped one by one.</summary>
@@ -73,7 +82,9 @@ internal sealed class ParameterMap
         return logJacobian + (_spillovers?.Apply(theta) ?? 0);
     }
 
-    /// <summary>After <see cref="Constrain"/>: uses up a gradient by θ to give that by position, the log Jacobian's added.</summary>
+    /// <summary>
+    /// After <see cref="Constrain"/>: uses up a gradient by θ to give that by position, the log Jacobian's added.
+    /// </summary>
     public void PullBack(ReadOnlySpan<double> theta, Span<double> byTheta, Span<double> byPosition)
     {
         _spillovers?.PullBack(theta, byTheta);

@@ -45,7 +45,9 @@ internal sealed class SpilloverMap(int[] omegas, Coefficient[] coefficients, dou
         return logJacobian + Invert(_inverse);
     }
 
-    /// <summary>After <see cref="Apply"/>: turns a gradient by θ into that by variances and shares, the log Jacobian's added.</summary>
+    /// <summary>
+    /// After <see cref="Apply"/>: turns a gradient by θ into that by variances and shares, the log Jacobian's added.
+    /// </summary>
     public void PullBack(ReadOnlySpan<double> theta, Span<double> gradient)
     {
         for (var i = 0; i < omegas.Length; i++)

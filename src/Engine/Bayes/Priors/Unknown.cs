@@ -10,7 +10,15 @@ namespace DccService.Engine.Bayes.Priors;
 /// <param name="Estimate">Its maximum-likelihood estimate, or the value at which it is held, in the original units.</param>
 /// <param name="Fixed">Whether it is held.</param>
 internal sealed record Unknown(
-    int Index, string Name, string? Asset, double Lower, double Upper, double Factor, double Estimate, bool Fixed)
+    int Index,
+    string Name,
+    string? Asset,
+    double Lower,
+    double Upper,
+    double Factor,
+    double Estimate,
+    bool Fixed
+)
 {
     public string FullName => Asset is null ? Name : $"{Asset}.{Name}";
 

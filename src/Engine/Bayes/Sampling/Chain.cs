@@ -10,8 +10,16 @@ internal sealed record Chain(double[][] Draws, Transition[] Transitions)
 {
     private const double Dispersion = 2;
 
-    /// <summary>Runs a chain from a random point, twice as far from the guess's centre as a draw from the guess would be.</summary>
-    public static Chain Run(ITarget target, NormalApproximation guess, ChainSettings settings, RandomSource random, RunOptions run)
+    /// <summary>
+    /// Runs a chain from a random point, twice as far from the guess's centre as a draw from the guess would be.
+    /// </summary>
+    public static Chain Run(
+        ITarget target,
+        NormalApproximation guess,
+        ChainSettings settings,
+        RandomSource random,
+        RunOptions run
+    )
     {
         var dimension = guess.Mode.Length;
         var state = Start(target, guess, random);

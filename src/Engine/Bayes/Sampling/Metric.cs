@@ -12,7 +12,8 @@ internal sealed class Metric
     public double[][] Covariance { get; }
 
     /// <summary>Null unless the covariance is positive definite.</summary>
-    public static Metric? Of(double[][] covariance) => Matrices.Cholesky(covariance) is { } factor ? new(covariance, factor) : null;
+    public static Metric? Of(double[][] covariance) =>
+        Matrices.Cholesky(covariance) is { } factor ? new(covariance, factor) : null;
 
     public static Metric Unit(int dimension) => new(Matrices.Identity(dimension), Matrices.Identity(dimension));
 

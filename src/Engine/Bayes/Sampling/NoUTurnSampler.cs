@@ -57,10 +57,15 @@ internal sealed class NoUTurnSampler(int dimension, RandomSource random, Cancell
         return new(_acceptanceSum / _leapfrogs, _leapfrogs, _diverged, CutShort: growing);
     }
 
-    /// <summary>Fills the tree with the next 2^depth points. False if they diverge or turn: then none of them may be drawn.</summary>
-    private bool Grow(Subtree tree, int depth) => depth == 0
-        ? Step(tree)
-        : Grow(tree, depth - 1) && Grow(_spare[depth - 1], depth - 1) && tree.Append(_spare[depth - 1], favourNext: false, random);
+    /// <summary>
+    /// Fills the tree with the next 2^depth points. False if they diverge or turn: then none of them may be drawn.
+    /// </summary>
+    private bool Grow(Subtree tree, int depth) =>
+        depth == 0
+            ? Step(tree)
+            : Grow(tree, depth - 1)
+                && Grow(_spare[depth - 1], depth - 1)
+                && tree.Append(_spare[depth - 1], favourNext: false, random);
 
     private bool Step(Subtree leaf)
     {

@@ -75,7 +75,11 @@ internal sealed record NormalApproximation(double[] Mode, double LogDensity, Met
         }
 
         var (values, vectors) = Matrices.Eigen(Matrices.Symmetric(size, (i, j) => (hessian[i][j] + hessian[j][i]) / 2));
-        var root = Matrices.Create(size, size, (i, k) => vectors[k][i] / Math.Sqrt(Math.Max(Math.Abs(values[k]), LeastCurvature)));
+        var root = Matrices.Create(
+            size,
+            size,
+            (i, k) => vectors[k][i] / Math.Sqrt(Math.Max(Math.Abs(values[k]), LeastCurvature))
+        );
         return Matrices.MultiplyTransposed(root, root);
     }
 }

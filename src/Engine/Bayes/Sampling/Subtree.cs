@@ -27,7 +27,9 @@ internal sealed class Subtree(int dimension)
 
     /// <summary>Takes in the stretch that follows. False if the two together make a U-turn.</summary>
     /// <param name="next">That stretch.</param>
-    /// <param name="favourNext">Moves the draw whenever the next is heavier, which is valid for the whole trajectory only.</param>
+    /// <param name="favourNext">
+    /// Moves the draw whenever the next is heavier, which is valid for the whole trajectory only.
+    /// </param>
     /// <param name="random">Chooses between the two draws.</param>
     public bool Append(Subtree next, bool favourNext, RandomSource random)
     {
@@ -38,7 +40,8 @@ internal sealed class Subtree(int dimension)
         }
 
         // The last two tests see a turn at the joint, which the ends alone miss when the length is close to a full orbit.
-        var spreading = Spreads(_first, next._last, _momentumSum, next._momentumSum)
+        var spreading =
+            Spreads(_first, next._last, _momentumSum, next._momentumSum)
             && Spreads(_first, next._first, _momentumSum, next._first)
             && Spreads(_last, next._last, _last, next._momentumSum);
         AddScaled(_momentumSum, 1, next._momentumSum);

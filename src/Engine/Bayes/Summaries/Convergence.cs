@@ -19,7 +19,10 @@ internal sealed record Convergence(double? Rhat, double? BulkSize, double? TailS
         var bulk = new SplitChains(NormalScores(draws), half);
         var folded = new SplitChains(NormalScores(Array.ConvertAll(draws, draw => Math.Abs(draw - median))), half);
         return new(
-            Finite(Math.Max(bulk.Rhat, folded.Rhat)), Finite(bulk.EffectiveSize()), Finite(Math.Min(SizeAt(0.05), SizeAt(0.95))));
+            Finite(Math.Max(bulk.Rhat, folded.Rhat)),
+            Finite(bulk.EffectiveSize()),
+            Finite(Math.Min(SizeAt(0.05), SizeAt(0.95)))
+        );
 
         double SizeAt(double probability)
         {
@@ -34,8 +37,11 @@ internal sealed record Convergence(double? Rhat, double? BulkSize, double? TailS
 
     private static double? Finite(double value) => double.IsFinite(value) ? value : null;
 
-    private static double[] NormalScores(double[] draws) => Array.ConvertAll(
-        draws.Ranks(), rank => MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, (rank - 0.375) / (draws.Length + 0.25)));
+    private static double[] NormalScores(double[] draws) =>
+        Array.ConvertAll(
+            draws.Ranks(),
+            rank => MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, (rank - 0.375) / (draws.Length + 0.25))
+        );
 
     private sealed class SplitChains
     {
@@ -56,7 +62,9 @@ internal sealed record Convergence(double? Rhat, double? BulkSize, double? TailS
 
         public double Rhat => Math.Sqrt(_total / _within);
 
-        /// <summary>Geyer's rule: autocorrelations are summed in pairs, made monotone, until a pair is no longer positive.</summary>
+        /// <summary>
+        /// Geyer's rule: autocorrelations are summed in pairs, made monotone, until a pair is no longer positive.
+        /// </summary>
         public double EffectiveSize()
         {
             if (!(_total > 0))

@@ -10,7 +10,15 @@ internal static class Marginal
     public const int Bins = 40;
 
     public static ParameterPosterior Held(double value) =>
-        new() { Mean = value, Sd = 0, Q025 = value, Median = value, Q975 = value, Fixed = true };
+        new()
+        {
+            Mean = value,
+            Sd = 0,
+            Q025 = value,
+            Median = value,
+            Q975 = value,
+            Fixed = true,
+        };
 
     public static ParameterPosterior Summary(double[][] chains)
     {

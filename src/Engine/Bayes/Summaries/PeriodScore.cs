@@ -87,6 +87,7 @@ internal sealed class PeriodScore(int draws)
         public readonly double Value => _largest + Math.Log(_sum);
 
         public void Add(double x) =>
-            (_sum, _largest) = x > _largest ? ((_sum * Math.Exp(_largest - x)) + 1, x) : (_sum + Math.Exp(x - _largest), _largest);
+            (_sum, _largest) =
+                x > _largest ? ((_sum * Math.Exp(_largest - x)) + 1, x) : (_sum + Math.Exp(x - _largest), _largest);
     }
 }

@@ -22,8 +22,7 @@ internal sealed class BetaFraction
         do
         {
             _terms.Add(Term.Of(_terms.Count, a, b));
-        }
-        while (!convergence.ReachedWith(_terms[^1]) && _terms.Count < MostTerms);
+        } while (!convergence.ReachedWith(_terms[^1]) && _terms.Count < MostTerms);
     }
 
     /// <summary>F, with the derivatives of ln F.</summary>
@@ -31,8 +30,14 @@ internal sealed class BetaFraction
     {
         // From the last term back, p(k) = p(k+1) + e(k) x p(k+2) needs no division, and F = p(2)/p(1).
         var terms = System.Runtime.InteropServices.CollectionsMarshal.AsSpan(_terms);
-        Lanes p = Lanes.One, pByX = default, pByA = default, pByB = default;
-        Lanes q = Lanes.One, qByX = default, qByA = default, qByB = default;
+        Lanes p = Lanes.One,
+            pByX = default,
+            pByA = default,
+            pByB = default;
+        Lanes q = Lanes.One,
+            qByX = default,
+            qByA = default,
+            qByB = default;
         for (var k = Depth(terms, x) - 1; k >= 0; k--)
         {
             ref readonly var term = ref terms[k];
@@ -87,7 +92,9 @@ internal sealed class BetaFraction
     /// <summary>Successive convergents differ by the product of the e x over the product of their denominators.</summary>
     private struct Convergence(double x)
     {
-        private double _denominator = 1, _previous = 1, _product = 1e16 * (1 + x);
+        private double _denominator = 1;
+        private double _previous = 1;
+        private double _product = 1e16 * (1 + x);
 
         public bool ReachedWith(in Term term)
         {

@@ -10,7 +10,9 @@ internal sealed class BetaIntegral
 {
     private const int SeriesTerms = 28;
 
-    private readonly double _a, _b, _limit;
+    private readonly double _a;
+    private readonly double _b;
+    private readonly double _limit;
     private readonly BetaFraction _near;
     private readonly BetaFraction? _remainder;
 
@@ -54,7 +56,8 @@ internal sealed class BetaIntegral
             Vector512.ConditionalSelect(isFar, log - (logX * _a), near.Value),
             Vector512.ConditionalSelect(isFar, byX, near.ByX),
             Vector512.ConditionalSelect(isFar, byA - logX, near.ByA),
-            Vector512.ConditionalSelect(isFar, byB, near.ByB));
+            Vector512.ConditionalSelect(isFar, byB, near.ByB)
+        );
     }
 
     /// <summary>(1 − e^−y)/y near zero, by Taylor's series.</summary>
@@ -77,7 +80,8 @@ internal sealed class BetaIntegral
             Fma(log, power, LaneMath.Log(fraction.Value * (1 / _a))),
             fraction.ByX + (power / (Lanes.One + x)),
             fraction.ByA - log - All(1 / _a),
-            fraction.ByB - log);
+            fraction.ByB - log
+        );
     }
 
     /// <summary>ln J as the complete integral less the rest, which is the same integral at 1/x with a and b swapped.</summary>
@@ -90,13 +94,16 @@ internal sealed class BetaIntegral
         return (
             LaneMath.Log(Lanes.One - rest) + All(_anchor.Value),
             All(_anchor.ByFirst) - (odds * (logShare + fraction.ByB - All(_anchor.ByFirst))),
-            All(_anchor.BySecond) - (odds * (fraction.ByA - logSum - All((1 / _b) + _anchor.BySecond))));
+            All(_anchor.BySecond) - (odds * (fraction.ByA - logSum - All((1 / _b) + _anchor.BySecond)))
+        );
     }
 
     /// <summary>ln J as its value at the limit plus a series. Few periods come here, so it goes lane by lane.</summary>
     private (Lanes Log, Lanes ByA, Lanes ByB) Continued(Lanes logSum, Lanes isFar)
     {
-        Lanes log = default, byA = default, byB = default;
+        Lanes log = default,
+            byA = default,
+            byB = default;
         for (var lane = 0; lane < Width; lane++)
         {
             if (isFar.AsInt64()[lane] != 0)
@@ -110,7 +117,9 @@ internal sealed class BetaIntegral
         return (log, byA, byB);
     }
 
-    /// <summary>With v = 1/(1 + t) the integrand is v^(b−1) (1 − v)^(a−1), and the binomial series integrates term by term.</summary>
+    /// <summary>
+    /// With v = 1/(1 + t) the integrand is v^(b−1) (1 − v)^(a−1), and the binomial series integrates term by term.
+    /// </summary>
     private Dual Continued(double logSum)
     {
         var (a, b) = (Dual.First(_a), Dual.Second(_b));

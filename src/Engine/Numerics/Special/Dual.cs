@@ -2,7 +2,9 @@ using MathNet.Numerics;
 
 namespace DccService.Engine.Numerics.Special;
 
-/// <summary>A number with its exact derivatives by two variables, for the constants that a density takes from its shape.</summary>
+/// <summary>
+/// A number with its exact derivatives by two variables, for the constants that a density takes from its shape.
+/// </summary>
 internal readonly record struct Dual(double Value, double ByFirst, double BySecond)
 {
     public static implicit operator Dual(double constant) => new(constant, 0, 0);
@@ -11,8 +13,8 @@ internal readonly record struct Dual(double Value, double ByFirst, double BySeco
 
     public static Dual operator -(Dual x, Dual y) => new(x.Value - y.Value, x.ByFirst - y.ByFirst, x.BySecond - y.BySecond);
 
-    public static Dual operator *(Dual x, Dual y) => new(
-        x.Value * y.Value, (x.ByFirst * y.Value) + (x.Value * y.ByFirst), (x.BySecond * y.Value) + (x.Value * y.BySecond));
+    public static Dual operator *(Dual x, Dual y) =>
+        new(x.Value * y.Value, (x.ByFirst * y.Value) + (x.Value * y.ByFirst), (x.BySecond * y.Value) + (x.Value * y.BySecond));
 
     public static Dual operator /(Dual x, Dual y)
     {
@@ -36,7 +38,9 @@ internal readonly record struct Dual(double Value, double ByFirst, double BySeco
 
     public static Dual LogGamma(Dual x) => x.Chain(SpecialFunctions.GammaLn(x.Value), SpecialFunctions.DiGamma(x.Value));
 
-    /// <summary>ln Γ(x + step) − ln Γ(x). For large x Stirling's series keeps the digits that the difference would lose.</summary>
+    /// <summary>
+    /// ln Γ(x + step) − ln Γ(x). For large x Stirling's series keeps the digits that the difference would lose.
+    /// </summary>
     public static Dual LogGammaRatio(Dual x, Dual step)
     {
         if (x.Value < 12)
@@ -53,8 +57,11 @@ internal readonly record struct Dual(double Value, double ByFirst, double BySeco
 
     private static Dual StirlingRest(Dual x)
     {
-        Dual inverseSquare = 1 / (x * x), sum = 0;
-        foreach (var coefficient in (ReadOnlySpan<double>)[-691.0 / 360360, 1.0 / 1188, -1.0 / 1680, 1.0 / 1260, -1.0 / 360, 1.0 / 12])
+        Dual inverseSquare = 1 / (x * x),
+            sum = 0;
+        foreach (
+            var coefficient in (ReadOnlySpan<double>)[-691.0 / 360360, 1.0 / 1188, -1.0 / 1680, 1.0 / 1260, -1.0 / 360, 1.0 / 12]
+        )
         {
             sum = (sum * inverseSquare) + coefficient;
         }

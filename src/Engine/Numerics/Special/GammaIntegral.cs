@@ -7,7 +7,8 @@ internal sealed class GammaIntegral
 {
     private const double Precision = 1e-17;
 
-    private readonly double _a, _complete;
+    private readonly double _a;
+    private readonly double _complete;
     private readonly Dual _logGamma;
 
     // 1/(a + k) from k = 2, and its running sum from k = 1: minus the derivative by a of the log of term k.

@@ -7,9 +7,11 @@ namespace DccService.Engine.Numerics.Special;
 /// </summary>
 internal sealed class StudentCdf
 {
-    private readonly double _degrees, _limit;
+    private readonly double _degrees;
+    private readonly double _limit;
     private readonly Dual _logBeta;
-    private readonly BetaFraction _centre, _tail;
+    private readonly BetaFraction _centre;
+    private readonly BetaFraction _tail;
 
     public StudentCdf(double degrees)
     {
