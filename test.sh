@@ -17,6 +17,7 @@ need() {
   exit 1
 }
 
+need curl "https://curl.se/download.html"
 need nats-server "brew install nats-server, or https://nats.io/download"
 need chromium "brew install chromium, or https://www.chromium.org/getting-involved/download-chromium"
 
@@ -50,5 +51,6 @@ count() { cat "$reports"/*.xml | { grep -o "<test [^>]*result=\"$1\"" || true; }
 failed=$(count Fail)
 # A runner that crashed, or a fixture that failed to clean up, reports no failed test.
 [ "$status" = 0 ] || [ "$failed" != 0 ] || failed=1
+echo "$(count Skip) skipped"
 echo "$(count Pass) passed, $failed failed"
 exit "$status"

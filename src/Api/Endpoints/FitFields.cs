@@ -8,13 +8,14 @@ internal static class FitFields
     public static void Check(FitRequest request, Limits limits, bool takesState)
     {
         limits.CheckOrders(request.Model);
-        Refuse(request.Includes(AnswerPart.Draws), "include", "include=draws is for /v1/posterior. Leave it out here.");
+        RefuseDraws(request.Include);
         if (request.State is not null)
         {
             Refuse(
                 !takesState,
                 "state",
-                "This route needs the whole sample, which a state does not hold. Send data and model instead."
+                "This route needs the whole sample, which a state does not hold. Send data and model instead.",
+                "stateNotAllowed"
             );
             Refuse(
                 request.Model is not null,
@@ -29,6 +30,9 @@ internal static class FitFields
         }
     }
 
+    public static void RefuseDraws(IReadOnlyList<AnswerPart>? include) =>
+        Refuse(include?.Contains(AnswerPart.Draws) == true, "include", "include=draws is for /v1/posterior. Leave it out here.");
+
     /// <summary>The answer with the optional parts that the request includes.</summary>
     public static TAnswer WithParts<TAnswer>(TAnswer answer, FittedModel fitted, FitRequest request)
         where TAnswer : FitAnswer =>
@@ -38,11 +42,11 @@ internal static class FitFields
             State = request.Includes(AnswerPart.State) ? fitted.SaveState() : null,
         };
 
-    private static void Refuse(bool wrong, string field, string message)
+    private static void Refuse(bool wrong, string field, string message, string code = "invalidOption")
     {
         if (wrong)
         {
-            throw DccException.Malformed("invalidOption", message, field);
+            throw DccException.Malformed(code, message, field);
         }
     }
 }

@@ -40,7 +40,7 @@ internal abstract class FittingOperation<TRequest, TAnswer> : Operation<TRequest
         var fitted =
             earlier is null ? Estimate(request, panel!, call.Run.Stage(0, FitShare))
             : panel is null ? earlier
-            : earlier.Update(panel);
+            : earlier.Update(panel, call.Run);
         var answer = Derive(fitted, request, call.Run.Stage(FitShare, 1));
         call.Backdrop?.Note(fitted, withCorrelation: answer is ForecastAnswer || answer.GetType() == typeof(FitAnswer), call.Run);
         return FitFields.WithParts(answer with { Warnings = [.. warnings, .. answer.Warnings] }, fitted, request);

@@ -57,8 +57,8 @@ internal sealed class OperationRunner(Limits limits, Telemetry telemetry, ILogge
                 new Problem(
                     StatusCodes.Status422UnprocessableEntity,
                     "runTimeExceeded",
-                    $"The request ran past the limit of {limits.RunTime}. Ask for less, or raise Dcc:Limits:RunTime on the "
-                        + "server."
+                    $"The request ran past the limit of {limits.RunTime}. Ask for less, "
+                        + "or raise Dcc:Limits:RunTime on the server."
                 )
             );
         }

@@ -93,8 +93,8 @@ internal static class JsonRows
     private static DccException NotARow(string field, int row) =>
         DccException.Malformed(
             "raggedRows",
-            $"Row {row + 1} of {field} is not an array. Give a row per period with a value per asset: [[0.01], [-0.02]] for one "
-                + "asset.",
+            $"Row {row + 1} of {field} is not an array. Give a row per period with a "
+                + "value per asset: [[0.01], [-0.02]] for one asset.",
             field
         );
 
@@ -118,8 +118,8 @@ internal static class JsonRows
         var asset = column < assets?.Count ? $" ('{assets[column]}')" : "";
         return DccException.Malformed(
             "notANumber",
-            $"Row {row + 1}, column {column + 1}{asset} of {field} is {found}. Give a finite number, or null where it is "
-                + "missing.",
+            $"Row {row + 1}, column {column + 1}{asset} of {field} is {found}. "
+                + "Give a finite number, or null where it is missing.",
             field
         );
     }

@@ -116,9 +116,8 @@ internal sealed class JobAttempt(IJobStore store, IDelivery delivery, JobRecord 
         new(
             StatusCodes.Status422UnprocessableEntity,
             "workerLost",
-            $"The job was started {attempts} times, and each time its worker stopped before the end, as one does that runs out "
-                + "of "
-                + "memory. Ask for less, or give the workers more memory."
+            $"The job was started {attempts} times, and each time its worker stopped before the end, as one "
+                + "does that runs out of memory. Ask for less, or give the workers more memory."
         );
 
     /// <summary>Applies the change unless the job has ended or another attempt has it. An ended job leaves the queue.</summary>

@@ -9,8 +9,15 @@ public static class Backtests
 {
     /// <summary>Forecasts each period after the first window from the periods before it, and tests those forecasts.</summary>
     /// <exception cref="DccException">The request is faulty, or no window can be fitted.</exception>
-    public static BacktestAnswer Backtest(this ReturnPanel data, BacktestRequest request, RunOptions? run = null) =>
-        Run(data, request, run ?? RunOptions.Default).Answer;
+    public static BacktestAnswer Backtest(this ReturnPanel data, BacktestRequest request, RunOptions? run = null)
+    {
+        var (answer, lastFit) = Run(data, request, run ?? RunOptions.Default);
+        return answer with
+        {
+            Path = request.Include?.Contains(AnswerPart.Path) == true ? lastFit.Path() : null,
+            State = request.Include?.Contains(AnswerPart.State) == true ? lastFit.SaveState() : null,
+        };
+    }
 
     internal static void Check(BacktestRequest request)
     {
@@ -83,9 +90,8 @@ public static class Backtests
             : doubts.Prepend(
                 new Warning(
                     "periodsSkipped",
-                    $"The tests of '{sparsest.Name}' leave out {skipped} of {sparsest.Realised.Count} periods, which lack a "
-                        + "forecast "
-                        + "or the return of an asset that it holds."
+                    $"The tests of '{sparsest.Name}' leave out {skipped} of {sparsest.Realised.Count} "
+                        + "periods, which lack a forecast or the return of an asset that it holds."
                 )
             );
     }

@@ -43,9 +43,9 @@ public static class ValueAtRisk
         {
             throw DccException.Uncomputable(
                 "shortfallBelowValueAtRisk",
-                $"In row {row + 1} 'expectedShortfall' is {shortfall![row]}, under the 'valueAtRisk' of {valueAtRisk[row]}. "
-                    + "The mean loss beyond it cannot be smaller: check that the two are not swapped and have the same "
-                    + "confidence.",
+                $"In row {row + 1} 'expectedShortfall' is {shortfall![row]}, under the 'valueAtRisk' "
+                    + $"of {valueAtRisk[row]}. The mean loss beyond it cannot be smaller: check that the "
+                    + "two are not swapped and have the same confidence.",
                 "expectedShortfall"
             );
         }

@@ -51,10 +51,9 @@ internal static class MixingWarnings
             };
             yield return new(
                 "divergences",
-                $"The trajectory diverged in {divergences} of the {total} draws, so a sharply curved part of the posterior may "
-                    + "be "
-                    + $"under-represented. {remedy} tighter priors to what the data say little about, none of them with a hard "
-                    + "edge."
+                $"The trajectory diverged in {divergences} of the {total} draws, so a sharply curved "
+                    + $"part of the posterior may be under-represented. {remedy} tighter priors to what the "
+                    + "data say little about, none of them with a hard edge."
             );
         }
 
@@ -62,9 +61,8 @@ internal static class MixingWarnings
         {
             yield return new(
                 "longTrajectories",
-                $"In {cut} of the {total} draws the trajectory was stopped at {(1 << NoUTurnSampler.MostDoublings) - 1} steps, "
-                    + "which is "
-                    + "slow but no bias. Raise warmup, lower targetAcceptance, or simplify the model."
+                $"In {cut} of the {total} draws the trajectory was stopped at {(1 << NoUTurnSampler.MostDoublings) - 1} "
+                    + "steps, which is slow but no bias. Raise warmup, lower targetAcceptance, or simplify the model."
             );
         }
 

@@ -63,7 +63,8 @@ public static class Posteriors
     {
         if (isGiven)
         {
-            throw DccException.Malformed("unusedField", $"{option} does not go with a posterior. {remedy}", option.Split('=')[0]);
+            var code = option == "state" ? "stateNotAllowed" : "unusedField";
+            throw DccException.Malformed(code, $"{option} does not go with a posterior. {remedy}", option.Split('=')[0]);
         }
     }
 

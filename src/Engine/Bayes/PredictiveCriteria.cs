@@ -79,12 +79,11 @@ internal static class PredictiveCriteria
             warnings.Add(
                 new(
                     "highParetoK",
-                    $"Pareto k is above {WorstUsableShape} in {worst.Length} of the {shapes.Length} periods, and reaches "
-                        + $"{shapes[worst[0]]:F2} "
-                        + $"{(panel.Dates is { } dates ? $"on {dates[worst[0]]}" : $"in period {worst[0] + 1}")}. Such returns "
-                        + "sway the posterior, "
-                        + "so looic and waic may be too low. Check them, take a model.distribution with heavier tails, or raise "
-                        + "draws."
+                    $"Pareto k is above {WorstUsableShape} in {worst.Length} of the {shapes.Length} periods, and "
+                        + $"reaches {shapes[worst[0]]:F2} "
+                        + $"{(panel.Dates is { } dates ? $"on {dates[worst[0]]}" : $"in period {worst[0] + 1}")}. Such "
+                        + "returns sway the posterior, so looic and waic may be too low. Check them, take a "
+                        + "model.distribution with heavier tails, or raise draws."
                 )
             );
         }

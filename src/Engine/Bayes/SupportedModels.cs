@@ -23,6 +23,7 @@ internal static class SupportedModels
 
         Require("model.type", model.Type, ModelType.Ccc, ModelType.Dcc, ModelType.Cdcc);
         Require("model.marginDistribution", model.MarginDistribution, MarginDistributionType.Normal);
+        Require("model.estimation", model.Estimation, EstimationMethod.TwoStep, EstimationMethod.Joint);
         Require("model.likelihood", model.Likelihood, LikelihoodType.Auto, LikelihoodType.Full);
         Require("model.shrinkage", model.Shrinkage, ShrinkageType.Auto, ShrinkageType.None);
         CheckMargin("model", model.Mean, model.Variance);
@@ -63,7 +64,7 @@ internal static class SupportedModels
         if (Array.FindIndex(data.Columns, column => column.AsSpan().Contains(double.NaN)) is var asset and >= 0)
         {
             throw DccException.Uncomputable(
-                "missingValues",
+                "gapsUnsupported",
                 $"'{data.Assets[asset]}' has missing returns, and a posterior needs complete periods. Use data.missing=drop.",
                 "data.missing"
             );

@@ -156,8 +156,8 @@ public static class Comparisons
                         ),
                         _ when entry.Warnings.Any(MixingWarnings.CastsDoubt) => new Warning(
                             "poorMixing",
-                            $"The posterior of models[{m}], {entry.Name}, was sampled poorly, so its rank is doubtful. See its "
-                                + "warnings."
+                            $"The posterior of models[{m}], {entry.Name}, was sampled poorly, "
+                                + "so its rank is doubtful. See its warnings."
                         ),
                         _ => null,
                     }

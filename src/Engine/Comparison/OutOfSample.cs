@@ -70,7 +70,7 @@ internal static class OutOfSample
         if (shared < LossTests.LeastPeriods)
         {
             yield return new Warning(
-                "tooFewPeriods",
+                "tooFewSharedPeriods",
                 $"The out-of-sample tests need {LossTests.LeastPeriods} periods that all models forecast; there are {shared}. "
                     + "Shorten backtest.window."
             );

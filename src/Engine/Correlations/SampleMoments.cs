@@ -20,6 +20,11 @@ internal static class SampleMoments
         return new Targets(Matrices.SecondMoment(shocks), losses is null ? null : Matrices.SecondMoment(losses));
     }
 
+    /// <summary>
+    /// Enough other assets fit a short history perfectly, and EM would end at a singular matrix. It gets a ridge.
+    /// </summary>
+    public static bool IsShort(double[] series, int assets) => series.Count(double.IsFinite) < 2 * assets;
+
     private static Targets WithGaps(double[][] shocks, bool withNegative, RunOptions run)
     {
         var rows = Matrices.Transpose(shocks);
@@ -28,15 +33,14 @@ internal static class SampleMoments
             .. rows.GroupBy(row => string.Concat(row.Select(x => double.IsNaN(x) ? '0' : '1'))).Select(g => g.ToArray()),
         ];
 
-        // A short history is fitted perfectly by enough other assets, and EM would end at a singular matrix. A ridge prevents
-        // that.
-        var kept = shocks.Min(series => series.Count(double.IsFinite)) < 2 * shocks.Length ? 0.9 : 1;
+        var kept = Array.ConvertAll(shocks, series => IsShort(series, shocks.Length) ? 0.9 : 1);
         var moment = Matrices.SecondMoment(
             Array.ConvertAll(shocks, series => Array.ConvertAll(series, x => double.IsNaN(x) ? 0 : x))
         );
-        double[][] Ridged() => Matrices.Symmetric(moment.Length, (i, j) => i == j ? moment[i][i] : kept * moment[i][j]);
+        double[][] Ridged() =>
+            Matrices.Symmetric(moment.Length, (i, j) => i == j ? moment[i][i] : kept[i] * kept[j] * moment[i][j]);
 
-        // Rounds are costly with many assets, where a millionth is far below the sampling error anyway.
+        // Rounds are costly with many assets, where this is far below the sampling error anyway.
         var tolerance = shocks.Length <= 30 ? 1e-10 : 1e-5;
         for (var (round, change) = (0, 1.0); round < MostRounds && change > tolerance; round++)
         {

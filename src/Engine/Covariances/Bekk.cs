@@ -10,6 +10,9 @@ namespace DccService.Engine.Covariances;
 /// </summary>
 internal sealed class Bekk : MatrixModel
 {
+    // The constraint bounds the entries. A bound of their own would depend on the assets' units.
+    private const double Unlimited = double.PositiveInfinity;
+
     private readonly int _size;
     private readonly (int Row, int Column)[] _entries;
 
@@ -28,7 +31,7 @@ internal sealed class Bekk : MatrixModel
         [
             .. from matrix in "ab"
             from entry in _entries
-            select new Parameter($"{matrix}.{entry.Row + 1}.{entry.Column + 1}", entry == (0, 0) ? 0 : -10, 10),
+            select new Parameter($"{matrix}.{entry.Row + 1}.{entry.Column + 1}", entry == (0, 0) ? 0 : -Unlimited, Unlimited),
         ];
     }
 

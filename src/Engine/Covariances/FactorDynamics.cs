@@ -54,7 +54,6 @@ internal sealed class FactorDynamics(Components components, double[][] unexplain
         }
     }
 
-    /// <summary>A component that needs a missing shock is missing too.</summary>
     public override void Update(Span<Lanes> state, Span<Lanes> shocks, Span<Lanes> scratch)
     {
         for (var k = 0; k < components.Weights.Length; k++)

@@ -51,9 +51,9 @@ internal sealed class PathModel
                 [
                     new(
                         "correlationsHeld",
-                        $"With more than {MostAssetsWithRandomCorrelations} assets the simulation holds the correlations at "
-                            + "their forecast, and simulates the variances and shocks. Tails over long horizons may be slightly "
-                            + "too thin."
+                        $"With more than {MostAssetsWithRandomCorrelations} assets the simulation holds "
+                            + "the correlations at their forecast, and simulates the variances and shocks. "
+                            + "Tails over long horizons may be slightly too thin."
                     ),
                 ];
     }

@@ -20,8 +20,6 @@ internal sealed class ReturnFilter(ReturnDynamics dynamics, ReadOnlySpan<double>
 
     public double[] State() => Packed.FirstLanes(_state);
 
-    public ReturnFilter Clone() => new(dynamics, State());
-
     /// <summary>A cursor that has only means and volatilities, and is far cheaper to move when there are many assets.</summary>
     public ReturnFilter MarginsOnly() => new(dynamics, Packed.FirstLanes(_state.AsSpan(0, dynamics.MarginStateSize)));
 

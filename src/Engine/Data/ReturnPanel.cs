@@ -117,6 +117,15 @@ public sealed class ReturnPanel
 
         for (var t = 0; t < rows.Count; t++)
         {
+            if (t > 0 && dates is not null && string.CompareOrdinal(dates[t - 1], dates[t]) >= 0)
+            {
+                throw DccException.Malformed(
+                    "datesOutOfOrder",
+                    $"Row {t + 1} is dated {dates[t]}, which is not after {dates[t - 1]}. Give ISO dates, oldest first.",
+                    "data.dates"
+                );
+            }
+
             if (rows[t].Length != assets.Count)
             {
                 throw DccException.Malformed(

@@ -13,6 +13,7 @@ namespace DccService.Engine.Diagnostics;
 internal static class BaringhausFranzTest
 {
     private const int LeastPeriods = 10;
+    private const int PeriodsPerAsset = 5;
     private const int MostPeriods = 4000;
     private const int Replications = 999;
     private const int RowsInCache = 32;
@@ -25,6 +26,12 @@ internal static class BaringhausFranzTest
         if (shocks.Length < LeastPeriods)
         {
             return TestResults.Undefined($"It needs {LeastPeriods} periods that all assets have; there are {shocks.Length}.");
+        }
+
+        // Shocks whitened by their own covariance look more regular than fresh draws, which hides every misfit.
+        if (distribution.Dimension > Math.Max(LeastPeriods, shocks.Length / PeriodsPerAsset))
+        {
+            return TestResults.Undefined($"It has no power with under {PeriodsPerAsset} periods for each asset.");
         }
 
         var count = Math.Min(shocks.Length, MostPeriods);

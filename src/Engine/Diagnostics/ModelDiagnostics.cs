@@ -113,8 +113,8 @@ public static class ModelDiagnostics
             [
                 new Warning(
                     "periodsSkipped",
-                    "Each asset's tests leave out its gaps, and the joint tests every period with a gap. The rest count as "
-                        + "adjacent."
+                    "Each asset's tests leave out its gaps, and the joint tests every "
+                        + "period with a gap. The rest count as adjacent."
                 ),
             ]
             : [];

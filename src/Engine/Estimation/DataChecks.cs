@@ -15,9 +15,8 @@ internal static class DataChecks
     // The most parameters that one search takes on: each costs a gradient whenever the Hessian is renewed.
     private const int MostSearched = 250;
 
-    // The share of an asset's variance that the assets before it leave unexplained.
-    private const double Collinear = 1e-7;
-    private const double NearlyCollinear = 1e-4;
+    // A vector autoregression holds every lag of every asset, masked or not.
+    private const int MostRegressorValues = 50_000_000;
 
     /// <summary>Each asset's standard deviation, by which its returns are divided so that units cannot matter.</summary>
     public static double[] Scales(ReturnPanel data, ModelPlan plan, List<Warning> warnings)
@@ -36,75 +35,7 @@ internal static class DataChecks
         return [.. observed.Select((column, i) => Deviation(column, data.Assets[i]))];
     }
 
-    /// <summary>Refuses assets that others determine, where the model needs the inverse of their covariance.</summary>
-    public static void CheckCollinearity(double[][] series, ModelPlan plan, List<Warning> warnings)
-    {
-        var (assets, periods) = (plan.Assets, series[0].Length);
-        if (plan.Matrix is Covariances.MovingAverage || assets.Count == 1)
-        {
-            return;
-        }
-
-        if (
-            assets.Count >= periods
-            && plan.Model.Likelihood != LikelihoodType.Composite
-            && plan.Model.Shrinkage != ShrinkageType.Nonlinear
-        )
-        {
-            throw DccException.Uncomputable(
-                "tooFewPeriods",
-                $"There are {assets.Count} assets but only {periods} periods, so their covariance is singular. Send more "
-                    + "periods, select "
-                    + "fewer assets, or use type dcc or ccc with model.shrinkage=nonlinear.",
-                "data"
-            );
-        }
-
-        var correlation = Matrices.Correlation(Matrices.SecondMoment(Array.ConvertAll(series, Centred)));
-
-        // With nearly as many assets as periods, some are explained by the rest by chance; then only twins count.
-        var factor =
-            assets.Count < 0.9 * periods && !series.Any(s => s.Contains(double.NaN))
-                ? Matrices.SemidefiniteCholesky(correlation)
-                : null;
-        for (var i = 1; i < assets.Count; i++)
-        {
-            var twin = TensorPrimitives.IndexOfMaxMagnitude<double>(correlation[i].AsSpan(0, i));
-            var byTwin = 1 - (correlation[i][twin] * correlation[i][twin]);
-            var unexplained = factor is null ? byTwin : factor[i][i] * factor[i][i];
-            if (unexplained < NearlyCollinear)
-            {
-                var others =
-                    byTwin < NearlyCollinear
-                        ? $"a multiple of '{assets[twin]}'"
-                        : $"a combination of {Spelling.List(Explaining(factor!, correlation, i, assets))}";
-                warnings.Add(
-                    unexplained < Collinear
-                        ? throw DccException.Uncomputable(
-                            "collinear",
-                            $"'{assets[i]}' is {others}, so the covariance is singular. Leave one out with data.select.",
-                            "data"
-                        )
-                        : new Warning(
-                            "nearlyCollinear",
-                            $"'{assets[i]}' is almost {others}. The covariance is nearly singular; consider leaving one out.",
-                            assets[i]
-                        )
-                );
-            }
-        }
-    }
-
-    private static string[] Explaining(double[][] factor, double[][] correlation, int asset, IReadOnlyList<string> assets) =>
-        [
-            .. Matrices
-                .Solve(factor, correlation[asset].AsSpan(0, asset))
-                .Index()
-                .Where(slope => Math.Abs(slope.Item) > 0.01)
-                .Select(slope => assets[slope.Index]),
-        ];
-
-    private static double[] Centred(double[] series)
+    public static double[] Centred(double[] series)
     {
         var centred = series.Contains(double.NaN) ? Array.ConvertAll(series, x => double.IsNaN(x) ? 0 : x) : [.. series];
         TensorPrimitives.Subtract(centred, TensorPrimitives.Average<double>(centred), centred);
@@ -145,9 +76,8 @@ internal static class DataChecks
             {
                 throw DccException.Uncomputable(
                     least > LeastPeriodsToEstimate && observations[i] >= ShortSample ? "tooManyParameters" : "tooFewPeriods",
-                    $"'{margin.Name}' has {observations[i]} returns, but its model, with {parameters} parameters, needs at "
-                        + $"least {least}. "
-                        + "Send more periods (500 or more is usual), or choose a simpler model.",
+                    $"'{margin.Name}' has {observations[i]} returns, but its model, with {parameters} parameters, needs "
+                        + $"at least {least}. Send more periods (500 or more is usual), or choose a simpler model.",
                     "data"
                 );
             }
@@ -169,6 +99,17 @@ internal static class DataChecks
 
     private static void CheckSize(ModelPlan plan, int periods)
     {
+        var regressors = (double)plan.Autoregression.Length * periods;
+        if (regressors > MostRegressorValues || (regressors > 0 && 2 * plan.Model.MeanOrder!.Ar > periods))
+        {
+            throw DccException.Uncomputable(
+                "tooManyParameters",
+                $"A var mean with {plan.Model.MeanOrder!.Ar} lags of {plan.Assets.Count} assets is too large for {periods} periods. "
+                    + "Lower model.meanOrder.ar, or select fewer assets.",
+                "model.meanOrder.ar"
+            );
+        }
+
         var joint = plan.Joint.Length - plan.Fixed.Count;
         var (searched, field, advice) =
             plan.Model.Estimation > EstimationMethod.TwoStep
@@ -189,10 +130,9 @@ internal static class DataChecks
         }
     }
 
-    private static void CheckGaps(ModelPlan plan, ReturnPanel data, List<Warning> warnings)
+    public static void RequireSupportForGaps(Model model, ReturnPanel data)
     {
-        var model = plan.Model;
-        var gapped = Enumerable.Range(0, data.Assets.Count).Where(i => data.Columns[i].Contains(double.NaN)).ToList();
+        var gapped = data.Assets.Where((_, i) => data.Columns[i].Contains(double.NaN)).ToList();
         var needsComplete =
             model.Mean == MeanType.Var ? "mean 'var'"
             : model.Variance == VarianceType.ExtendedGarch ? "variance 'extendedGarch'"
@@ -205,15 +145,31 @@ internal static class DataChecks
             throw DccException.Uncomputable(
                 "gapsUnsupported",
                 $"The {needsComplete} needs complete rows, but there are gaps in "
-                    + $"{Spelling.List(gapped.ConvertAll(i => data.Assets[i]))}. "
+                    + $"{Spelling.List(gapped)}. "
                     + "Use data.missing=drop, or another model.",
                 "data.missing"
             );
         }
+    }
 
+    private static void CheckGaps(ModelPlan plan, ReturnPanel data, List<Warning> warnings)
+    {
+        RequireSupportForGaps(plan.Model, data);
         var present = Array.ConvertAll(data.Columns, column => Array.ConvertAll(column, x => double.IsNaN(x) ? 0.0 : 1));
-        foreach (var i in gapped)
+        foreach (var i in Enumerable.Range(0, present.Length).Where(i => present[i].Contains(0)))
         {
+            if (Correlations.SampleMoments.IsShort(data.Columns[i], data.Assets.Count))
+            {
+                warnings.Add(
+                    new Warning(
+                        "shortHistory",
+                        $"'{data.Assets[i]}' has fewer returns than twice the number of assets, so its long-run correlations "
+                            + "are pulled towards zero, perhaps by half. Leave it out, or select fewer assets.",
+                        data.Assets[i]
+                    )
+                );
+            }
+
             var (overlap, other) = present.Select((mask, j) => (Matrices.Dot(mask, present[i]), j)).Min();
             if (overlap < LeastPeriodsToEstimate && other != i)
             {

@@ -29,7 +29,7 @@ internal sealed class Estimator(ReturnPanel data, ModelPlan plan, FitOptions opt
     {
         var scales = DataChecks.Scales(data, plan, _warnings);
         var series = data.Columns.Zip(scales, Divided).ToArray();
-        DataChecks.CheckCollinearity(series, plan, _warnings);
+        Collinearity.Check(series, plan, _warnings);
         var mean =
             plan.Autoregression.Length > 0
                 ? MeanStep.Fit(plan, series, scales, options.StandardErrors, _warnings, run.Quiet())

@@ -17,9 +17,8 @@ internal sealed record FactorStep(Components Components, double[][] Unexplained,
             Components.Principal(moment, count)
             ?? throw DccException.Uncomputable(
                 "collinear",
-                $"The data have fewer than {count} independent components: some assets are combinations of others, or there are "
-                    + "too few periods. "
-                    + "Lower model.factors, or leave assets out with data.select.",
+                $"The data have fewer than {count} independent components: some assets are combinations of others, or "
+                    + "there are too few periods. Lower model.factors, or leave assets out with data.select.",
                 "model.factors"
             );
         (components, var converged) =

@@ -107,8 +107,8 @@ internal sealed class FitReport(ModelPlan plan, ReturnPanel data, ReturnDynamics
         {
             Warn(
                 "notConverged",
-                "The rotation to independent components did not settle: some are too near to normal. Use fewer factors, or type "
-                    + "ogarch."
+                "The rotation to independent components did not settle: some are too "
+                    + "near to normal. Use fewer factors, or type ogarch."
             );
         }
 
@@ -161,9 +161,9 @@ internal sealed class FitReport(ModelPlan plan, ReturnPanel data, ReturnDynamics
         {
             Warn(
                 "degenerate",
-                $"The variance of '{name}' has {(hasNoFloor ? "omega" : "alpha")} near 0 and persistence near 1, so its long "
-                    + "forecasts "
-                    + "drift instead of settling. Check the data for outliers or a break, or use model.varianceTargeting.",
+                $"The variance of '{name}' has {(hasNoFloor ? "omega" : "alpha")} near 0 and "
+                    + "persistence near 1, so its long forecasts drift instead of settling. Check the "
+                    + "data for outliers or a break, or use model.varianceTargeting.",
                 name
             );
         }
@@ -172,9 +172,8 @@ internal sealed class FitReport(ModelPlan plan, ReturnPanel data, ReturnDynamics
         {
             Warn(
                 "cusps",
-                $"With delta under 1 the likelihood of '{name}' has a cusp at every return, so its mean is one of many near "
-                    + "ties. "
-                    + "Use a zero mean, or fix delta at 1.",
+                $"With delta under 1 the likelihood of '{name}' has a cusp at every return, so its "
+                    + "mean is one of many near ties. Use a zero mean, or fix delta at 1.",
                 name
             );
         }
@@ -203,8 +202,8 @@ internal sealed class FitReport(ModelPlan plan, ReturnPanel data, ReturnDynamics
         {
             Warn(
                 "notConverged",
-                $"The search for the optimum of {owner} stopped short of it. Choose a simpler model, or check the data for "
-                    + "outliers.",
+                $"The search for the optimum of {owner} stopped short of it. Choose a "
+                    + "simpler model, or check the data for outliers.",
                 name
             );
         }
@@ -213,8 +212,8 @@ internal sealed class FitReport(ModelPlan plan, ReturnPanel data, ReturnDynamics
         {
             Warn(
                 "atBound",
-                $"The estimate of {Spelling.List(bound)} for {owner} lies on a bound, where standard errors and p-values do not "
-                    + "hold as usual.",
+                $"The estimate of {Spelling.List(bound)} for {owner} lies on a bound, where "
+                    + "standard errors and p-values do not hold as usual.",
                 name
             );
         }
@@ -223,8 +222,8 @@ internal sealed class FitReport(ModelPlan plan, ReturnPanel data, ReturnDynamics
         {
             Warn(
                 "nearIntegrated",
-                $"The persistence of {owner} is {persistence:F6}: shocks barely fade, so long forecasts and the long-run level "
-                    + "are uncertain.",
+                $"The persistence of {owner} is {persistence:F6}: shocks barely fade, so "
+                    + "long forecasts and the long-run level are uncertain.",
                 name
             );
         }
@@ -233,8 +232,8 @@ internal sealed class FitReport(ModelPlan plan, ReturnPanel data, ReturnDynamics
         {
             Warn(
                 "noStandardError",
-                $"The likelihood of {owner} is flat in some parameters, which have no standard error. A simpler model may fit "
-                    + "as well.",
+                $"The likelihood of {owner} is flat in some parameters, which have no "
+                    + "standard error. A simpler model may fit as well.",
                 name
             );
         }
@@ -255,10 +254,9 @@ internal sealed class FitReport(ModelPlan plan, ReturnPanel data, ReturnDynamics
         {
             Warn(
                 "singularCovariance",
-                "The covariance matrix is singular in doubles: some portfolios seem free of risk, and there is no "
-                    + "log-likelihood. "
-                    + "Select fewer assets, leave out those that others determine, or use type dcc with "
-                    + "model.shrinkage=nonlinear."
+                "The covariance matrix is singular in doubles: some portfolios seem free of risk, and "
+                    + "there is no log-likelihood. Select fewer assets, leave out those that others "
+                    + "determine, or use type dcc with model.shrinkage=nonlinear."
             );
         }
         else if (outcome.LogLikelihood is null)

@@ -70,7 +70,8 @@ public sealed class FittedModel
 
     /// <summary>The model after newer rows, with the same parameters and targets. Assets are matched by name.</summary>
     /// <exception cref="DccException">The assets differ, or the rows have dates that the model has already seen.</exception>
-    public FittedModel Update(ReturnPanel newerRows) => StateUpdate.Apply(this, newerRows);
+    public FittedModel Update(ReturnPanel newerRows, RunOptions? run = null) =>
+        StateUpdate.Apply(this, newerRows, run ?? RunOptions.Default);
 
     /// <summary>
     /// The volatilities, correlations and residuals of each period of the fit, or of the rows of the last update.

@@ -74,7 +74,9 @@ internal sealed class MarginLikelihood : ILikelihood
 
     public void Constraints(ReadOnlySpan<double> theta, Span<double> slack)
     {
-        Bind(theta, _typicalMeanSquares);
+        // Only these constraints involve a targeted ω, and through it s², which moves with the mean.
+        var needsMeans = _margins[0].Spec is { Targeting: true, Variance: VarianceType.Qgarch or VarianceType.ExtendedGarch };
+        Bind(theta, needsMeans ? RunMeans(theta) : _typicalMeanSquares);
         _variances.Constraints(slack);
         var next = slack.Length;
         for (var i = 0; i < _margins.Length; i++)
@@ -127,13 +129,7 @@ internal sealed class MarginLikelihood : ILikelihood
 
     public void Forward(ReadOnlySpan<double> theta)
     {
-        for (var i = 0; i < _margins.Length; i++)
-        {
-            _means[i].Forward(theta[_ranges[i]]);
-            _meanSquares[i] = Work[i].MeanSquare = _margins[i].Omega > 0 ? MeanSquare(i) : _typicalMeanSquares[i];
-        }
-
-        Bind(theta, _meanSquares);
+        Bind(theta, RunMeans(theta));
         _variances.Forward();
     }
 
@@ -194,6 +190,18 @@ internal sealed class MarginLikelihood : ILikelihood
     // Without spillovers the limit on persistence keeps a targeted ω positive.
     private static bool NeedsPositiveOmega(Margin margin) =>
         margin.Spec is { Targeting: true, Variance: VarianceType.ExtendedGarch };
+
+    /// <summary>Sets the residuals, and gives each margin's s².</summary>
+    private double[] RunMeans(ReadOnlySpan<double> theta)
+    {
+        for (var i = 0; i < _margins.Length; i++)
+        {
+            _means[i].Forward(theta[_ranges[i]]);
+            _meanSquares[i] = Work[i].MeanSquare = _margins[i].Omega > 0 ? MeanSquare(i) : _typicalMeanSquares[i];
+        }
+
+        return _meanSquares;
+    }
 
     private double MeanSquare(int i) => Work[i].Residual.Dot(Work[i].Residual) / Work[i].Observations;
 

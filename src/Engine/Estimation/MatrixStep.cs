@@ -175,8 +175,8 @@ internal sealed class MatrixStep(ModelPlan plan, double[][] shocks, double[] dev
             plan.Fixed.Keys.Any(name => plan.Matrix.Parameters.Any(parameter => parameter.Name == name))
                 ? DccException.Uncomputable(
                     "infeasibleFixed",
-                    "No stationary model has the values of model.fixed. Its persistence must be at most 0.999999: lower them, "
-                        + "or free one.",
+                    "No stationary model has the values of model.fixed. Its persistence "
+                        + "must be at most 0.999999: lower them, or free one.",
                     "model.fixed"
                 )
                 : DccException.Uncomputable(

@@ -106,9 +106,8 @@ internal static class ModelResolver
         {
             throw DccException.Uncomputable(
                 "unsupportedModel",
-                "The skew t has a slant for each asset, which the composite likelihood of pairs cannot estimate. Use studentT, "
-                    + "or "
-                    + $"model.likelihood=full, which is slow past {MostSkewedAssetsForAuto} assets.",
+                "The skew t has a slant for each asset, which the composite likelihood of pairs cannot estimate. Use "
+                    + $"studentT, or model.likelihood=full, which is slow past {MostSkewedAssetsForAuto} assets.",
                 "model.distribution"
             );
         }
@@ -163,6 +162,17 @@ internal static class ModelResolver
             throw Invalid(
                 "model.variance",
                 "is extendedGarch, but the components of a factor model have no spillovers. Choose another variance"
+            );
+        }
+
+        // Refused before their parameters, one for each pair of assets, are even named. The data set the exact limit.
+        if (assets > MostAssetsForAuto && (model.Variance == VarianceType.ExtendedGarch || model.Structure == BekkStructure.Full))
+        {
+            throw DccException.Uncomputable(
+                "tooManyParameters",
+                $"With spillovers between {assets} assets the model has too many parameters to fit. Select 10 assets or fewer, "
+                    + "or choose a model without spillovers.",
+                model.Structure is null ? "model.variance" : "model.structure"
             );
         }
 

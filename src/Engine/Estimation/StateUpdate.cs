@@ -7,17 +7,22 @@ namespace DccService.Engine.Estimation;
 /// </summary>
 internal static class StateUpdate
 {
-    public static FittedModel Apply(FittedModel model, ReturnPanel newerRows)
+    public static FittedModel Apply(FittedModel model, ReturnPanel newerRows, RunOptions run)
     {
         var (fit, rows) = (model.Fit, InModelOrder(model, newerRows));
         if (rows.Dates is [var first, ..] && string.CompareOrdinal(first, fit.LastDate) <= 0)
         {
             throw DccException.Uncomputable(
                 "datesAlreadySeen",
-                $"The state already holds the periods up to {fit.LastDate}, but the data start on {first}. Send only the later "
-                    + "rows.",
+                $"The state already holds the periods up to {fit.LastDate}, but the "
+                    + $"data start on {first}. Send only the later rows.",
                 "data.dates"
             );
+        }
+
+        if (rows.HasGaps)
+        {
+            DataChecks.RequireSupportForGaps(model.Plan.Model, rows);
         }
 
         var (sample, filter, density) = (new FittedSample(rows, () => model.State), model.Filter(), model.Density());
@@ -25,6 +30,7 @@ internal static class StateUpdate
         var own = fit.Margins.Select(margin => margin.LogLikelihood).ToArray();
         foreach (var (_, residual) in sample.Replay(filter))
         {
+            run.Cancellation.ThrowIfCancellationRequested();
             joint = joint is null ? null : joint + density.Log(filter.Covariance(), residual);
             foreach (var (i, deviation) in filter.Volatility().Index().Where(asset => !double.IsNaN(residual[asset.Index])))
             {

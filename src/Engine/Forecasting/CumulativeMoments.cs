@@ -9,6 +9,9 @@ namespace DccService.Engine.Forecasting;
 /// </summary>
 internal static class CumulativeMoments
 {
+    // With dynamics in the mean each step has a sum of its own, and each lag a response. Either may take a gigabyte.
+    private const int MostValues = 1 << 27;
+
     public static IEnumerable<(int Step, double[] Mean, double[][] Covariance)> Of(
         ReturnFilter filter,
         int[] steps,
@@ -25,6 +28,7 @@ internal static class CumulativeMoments
     {
         var size = filter.Dynamics.Size;
         var responses = filter.Dynamics.Means.StateSize > 0 ? CumulativeResponses(filter.Dynamics, steps[^1]) : null;
+        Afford(responses is null ? 1 : steps.Length, size, size, "steps");
         var (total, sums) = (new double[size], new double[responses is null ? 1 : steps.Length][][]);
         var (period, next) = (0, 0);
         foreach (var (mean, covariance) in filter.ForecastMeans().Zip(covariances))
@@ -50,6 +54,18 @@ internal static class CumulativeMoments
                     yield break;
                 }
             }
+        }
+    }
+
+    private static void Afford(int matrices, int rows, int columns, string field)
+    {
+        if ((long)matrices * rows * columns > MostValues)
+        {
+            throw DccException.Uncomputable(
+                "horizonTooLong",
+                $"With an arma or var mean, {rows} assets take too much memory over so many periods. Ask for fewer in {field}.",
+                field
+            );
         }
     }
 
@@ -84,6 +100,7 @@ internal static class CumulativeMoments
             responses.Count > lags && responses.TakeLast(lags).All(r => r.All(row => row.All(x => Math.Abs(x) < 1e-17)));
         for (var k = 1; k < horizon && !HasFaded(); k++)
         {
+            Afford(2 * k, scales.Length, responses[0][0].Length, "horizon");
             var (response, sum) = (Matrices.Zeros(scales.Length, responses[0][0].Length), Matrices.Copy(sums[^1]));
             foreach (var (i, equation) in equations.Index())
             {

@@ -1,5 +1,5 @@
 using DccService.Engine.Covariances;
-using DccService.Engine.Data;
+using DccService.Engine.Distributions;
 using DccService.Engine.Forecasting;
 using DccService.Engine.Numerics;
 
@@ -63,7 +63,7 @@ public static class Forecasts
         return new ForecastAnswer
         {
             Fit = model.Fit,
-            Warnings = [.. model.Warnings, .. paths?.Warnings ?? [], .. Doubts(model.Dynamics, horizon, paths is not null)],
+            Warnings = [.. model.Warnings, .. paths?.Warnings ?? [], .. Doubts(model, horizon, paths is not null)],
             Steps = steps,
             Cumulative = new CumulativeForecast
             {
@@ -94,20 +94,17 @@ public static class Forecasts
             Correlation = Matrices.Correlation(covariance),
         };
 
-    private static IEnumerable<Warning> Doubts(ReturnDynamics dynamics, int horizon, bool isSimulated)
+    /// <summary>A formula takes the margins' own shocks, and a simulation the joint ones.</summary>
+    private static IEnumerable<Warning> Doubts(FittedModel model, int horizon, bool isSimulated)
     {
-        var equations = (dynamics.Matrix as FactorDynamics)?.Variances.Equations ?? dynamics.Variances.Equations;
-        if (horizon > 1 && equations.Any(equation => equation.ForecastsWithNormalShocks))
+        var variances = (model.Dynamics.Matrix as FactorDynamics)?.Variances ?? model.Dynamics.Variances;
+        var exponential = variances.Equations.Where(equation => equation.Model is Variances.Egarch);
+        if (horizon > 1 && exponential.Any(equation => (isSimulated ? model.Distribution : equation.Shocks) is not Normal))
         {
+            var consequence = isSimulated ? "A simulated mean may not settle." : "The forecast takes normal shocks instead.";
             yield return new Warning(
                 "infiniteExpectation",
-                $"Under heavy tails the expected variance of {Spelling.Of(VarianceType.Egarch)} is infinite beyond the first "
-                    + "period. "
-                    + (
-                        isSimulated
-                            ? "A simulated mean may not settle as paths are added."
-                            : "The forecast takes normal shocks instead."
-                    )
+                $"Under heavy tails the expected variance of egarch is infinite beyond the first period. {consequence}"
             );
         }
     }

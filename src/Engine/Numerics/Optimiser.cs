@@ -203,10 +203,10 @@ internal sealed class Optimiser
             var defined = double.IsFinite(Evaluate(_trial, _trialGradient));
             for (var l = 0; l < _free.Length && defined; l++)
             {
-                curvature[k][l] = (_gradient[l] - _trialGradient[l]) / step;
+                curvature[k][l] = Math.Clamp((_gradient[l] - _trialGradient[l]) / step, -1e100, 1e100);
             }
 
-            floors[k] = Math.Max(Math.Abs(curvature[k][k]), 1e-4 / Math.Pow(parameter.Magnitude(x), 2));
+            floors[k] = Math.Max(Math.Abs(curvature[k][k]), 1e-100 + (1e-4 / Math.Pow(parameter.Magnitude(x), 2)));
         }
 
         double[][]? factor = null;

@@ -94,10 +94,9 @@ internal static class PortfolioRisks
         {
             yield return new Warning(
                 "fewTailResiduals",
-                $"At confidence {confidence} only {tail * residuals.Length:0.###} of the {residuals.Length:N0} residuals lie in "
-                    + "the "
-                    + "tail, and a bootstrap draws no shock beyond them. Use more periods, or simulate a heavy-tailed "
-                    + "distribution."
+                $"At confidence {confidence} only {tail * residuals.Length:0.###} of the "
+                    + $"{residuals.Length:N0} residuals lie in the tail, and a bootstrap draws no shock "
+                    + "beyond them. Use more periods, or simulate a heavy-tailed distribution."
             );
         }
     }

@@ -137,8 +137,8 @@ internal sealed record Position(string Name, double[] Weights, double? Value, do
             Units.BasisPoints => value / 10_000,
             _ => throw DccException.Uncomputable(
                 "unitsUnclear",
-                $"'{field}' turns returns into money, but their units are unclear. Set data.units to fraction, percent or "
-                    + "basisPoints.",
+                $"'{field}' turns returns into money, but their units are unclear. Set "
+                    + "data.units to fraction, percent or basisPoints.",
                 "data.units"
             ),
         };

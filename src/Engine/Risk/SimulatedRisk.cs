@@ -46,7 +46,8 @@ internal sealed class SimulatedRisk
             .. groups.SelectMany(
                 (group, g) =>
                 {
-                    // The first few paths show where the quantiles lie, around which the Euler sums of all paths are then gathered.
+                    // The first few paths show where the quantiles lie, around which the Euler sums of all paths are then
+                    // gathered.
                     var stage = run.Stage((double)g / groups.Length, (g + 1.0) / groups.Length);
                     var pilot = new SimulatedRisk(sampler, group, steps, _ => []);
                     pilot.Simulate(pilotPaths, stage.Stage(0, 0.03));
@@ -149,10 +150,9 @@ internal sealed class SimulatedRisk
             warnings.Add(
                 new Warning(
                     "unstableSimulation",
-                    $"At step {_steps[wild]}, one path makes over a quarter of the variance of '{_positions[p].Name}'. The "
-                        + "value at risk "
-                        + "holds, but the mean, volatility and expected shortfall will change with the seed. "
-                        + "Use more paths or a shorter horizon."
+                    $"At step {_steps[wild]}, one path makes over a quarter of the variance of "
+                        + $"'{_positions[p].Name}'. The value at risk holds, but the mean, volatility and expected "
+                        + "shortfall will change with the seed. Use more paths or a shorter horizon."
                 )
             );
         }

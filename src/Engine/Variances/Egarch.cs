@@ -126,8 +126,7 @@ internal sealed class Egarch(LagOrder order) : VarianceModel<Egarch.Standardised
     private sealed class LogEquation(Egarch model, double[] theta, Distribution shocks)
         : VarianceEquation<Standardised>(model, theta, shocks)
     {
-        public override bool ForecastsWithNormalShocks => Shocks is not Normal;
-
+        /// <summary>Under normal shocks, whatever the margin's: under heavier tails the expectation is infinite.</summary>
         public override void ExpectVariances(ReadOnlySpan<Lanes> coming, Span<double> states, RunOptions run)
         {
             using var responses = model.Responses(Theta).GetEnumerator();

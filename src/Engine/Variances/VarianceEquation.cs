@@ -25,9 +25,6 @@ internal abstract class VarianceEquation(VarianceModel model, double[] theta, Di
 
     public Spillover[] Spillovers { get; init; } = [];
 
-    /// <summary>Whether E h is infinite under the margin's own shocks.</summary>
-    public virtual bool ForecastsWithNormalShocks => false;
-
     protected abstract bool StateIsVariance { get; }
 
     public abstract Lanes Variance(Lanes state);

@@ -11,11 +11,12 @@ public class InstallationTests(Release release)
     private const string Version = "0.0.0-installation-test";
 
     private const string Program = """
+        using System.Globalization;
         using DccService.Contracts;
         using DccService.Engine;
 
         var lines = File.ReadAllLines(args[0]).Select(line => line.Split(',')).ToList();
-        var prices = lines.Skip(1).Select(cells => cells.Select(double.Parse).ToArray()).ToList();
+        var prices = lines.Skip(1).Select(cells => cells.Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray()).ToList();
         var fitted = FittedModel.Estimate(ReturnPanel.FromPrices(lines[0], prices));
         var forecast = fitted.Forecast(new ForecastRequest { Horizon = 10 });
         Console.WriteLine(forecast.Steps[9].Covariance[0][1]);

@@ -63,6 +63,34 @@ public class GapTests
         );
     }
 
+    [Fact]
+    public void A_gap_hides_no_collinearity_and_a_short_history_is_flagged()
+    {
+        var columns = Models.Short.Columns;
+        var sum = Models.Short.Change(
+            (i, t, x) =>
+                i < 2 ? x
+                : t < 100 ? double.NaN
+                : columns[0][t] + columns[1][t]
+        );
+        Assert.Equal("collinear", Assert.Throws<DccException>(() => sum.Fit("")).Code);
+
+        var late = Models.Noise(200, 20).Change((i, t, x) => i == 4 && t < 165 ? double.NaN : x).Fit("type:ccc");
+        Assert.Equal("A5", Assert.Single(late.Warnings, warning => warning.Code == "shortHistory").Asset);
+    }
+
+    [Fact]
+    public void An_update_refuses_the_gaps_that_the_fit_would()
+    {
+        var row = ReturnPanel.FromReturns(
+            Models.Short.Assets,
+            [
+                [-0.1, double.NaN, -0.1],
+            ]
+        );
+        Assert.Equal("gapsUnsupported", Assert.Throws<DccException>(() => Models.Short.Fit("type:ogarch").Update(row)).Code);
+    }
+
     [Theory]
     [InlineData("mean:var")]
     [InlineData("variance:extendedGarch")]

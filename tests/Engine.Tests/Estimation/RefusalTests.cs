@@ -52,8 +52,30 @@ public class RefusalTests
         );
         Refused(data.Change((i, t, x) => i == 0 && t == 5 ? 1e200 : x), "", "extremeValues", "'DAX'");
         Refused(Models.Noise(40, 45), "likelihood:full, shrinkage:none", "tooFewPeriods", "45 assets");
+        Refused(Models.Noise(12, 2000), "variance:extendedGarch", "tooManyParameters", "2000 assets");
+        var masked =
+            $"type:sample, mean:var, meanOrder:{{ar:15}}, meanMask:[[{string.Join(',', Enumerable.Repeat("false", 15))}]]";
+        Refused(Models.Noise(12, 1), masked, "tooManyParameters", "15 lags");
         Refused(Models.Noise(300, 8), "type:bekk, structure:full", "tooManyParameters", "128 parameters");
     }
+
+    [Fact]
+    public void Rows_that_run_backwards_are_refused() =>
+        Assert.Equal(
+            "datesOutOfOrder",
+            Assert
+                .Throws<DccException>(() =>
+                    ReturnPanel.FromPrices(
+                        ["A"],
+                        [
+                            [1],
+                            [2],
+                        ],
+                        ["2024-01-03", "2024-01-02"]
+                    )
+                )
+                .Code
+        );
 
     [Fact]
     public void More_assets_than_periods_are_shrunk_to_a_definite_forecast()

@@ -97,10 +97,13 @@ public class ForecastTests
         Models.AssertClose(fit.Forecast(request).Cumulative.Covariance, simulated.Cumulative.Covariance, 0.02);
     }
 
-    [Fact]
-    public void Egarch_under_heavy_tails_forecasts_with_normal_shocks_and_says_so() =>
-        Assert.Contains(
-            Models.Short.Fit("variance:egarch, marginDistribution:studentT").Forecast(new() { Horizon = 2 }).Warnings,
-            warning => warning.Code == "infiniteExpectation"
-        );
+    [Theory]
+    [InlineData("marginDistribution:studentT", ForecastMethod.Correlation, true)]
+    [InlineData("distribution:studentT", ForecastMethod.Correlation, false)]
+    [InlineData("distribution:studentT", ForecastMethod.Simulation, true)]
+    public void Egarch_warns_where_its_forecast_meets_heavy_tails(string tails, ForecastMethod method, bool warns)
+    {
+        var forecast = Models.Short.Fit($"variance:egarch, {tails}").Forecast(new() { Horizon = 2, Method = method });
+        Assert.Equal(warns, forecast.Warnings.Any(warning => warning.Code == "infiniteExpectation"));
+    }
 }

@@ -22,6 +22,7 @@ internal sealed class CompareOperation : PanelOperation<CompareRequest, CompareA
     protected override void Check(CompareRequest request, Limits limits)
     {
         Comparisons.Check(request);
+        FitFields.RefuseDraws(request.Include);
         limits.CheckDraws(BayesianRanking.Plan(request)?.Iterations ?? 0);
         limits.CheckOrder(request.MaxOrder, "maxOrder");
         foreach (var (index, model) in (request.Models ?? []).Index())

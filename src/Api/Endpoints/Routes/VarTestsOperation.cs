@@ -38,9 +38,8 @@ internal sealed class VarTestsOperation : Operation<VarTestsRequest, VarTests>
         {
             throw DccException.Malformed(
                 "unusedField",
-                "Here 'data' takes only dateFormat, decimal and sheet. Put 'returns' and 'valueAtRisk' at the top of the "
-                    + "request, "
-                    + "each as a list of numbers, or send a file with columns of those names.",
+                "Here 'data' takes only dateFormat, decimal and sheet. Put 'returns' and 'valueAtRisk' at the top of "
+                    + "the request, each as a list of numbers, or send a file with columns of those names.",
                 "data"
             );
         }

@@ -31,17 +31,16 @@ internal static class Vocabulary
         ),
         (
             Field.Return,
-            "return returns ret logreturn logreturns logret dailyreturn dailyreturns monthlyreturn simplereturn "
-                + "totalreturn dlyret mthret rendite rendement rendimiento rendimento retorno avkastning stopazwrotu доходность "
-                + "收益率"
+            "return returns ret logreturn logreturns logret dailyreturn dailyreturns "
+                + "monthlyreturn simplereturn totalreturn dlyret mthret rendite rendement "
+                + "rendimiento rendimento retorno avkastning stopazwrotu доходность 收益率"
         ),
         (
             Field.Close,
-            "close c closeprice closingprice closing closelast pxlast pxclose priceclose lastclose officialclose trdprc1 "
-                + "settle settlement settlementprice pxsettle schluss schlusskurs cloture fermeture cierre chiusura fechamento "
-                + "slot "
-                + "slotkoers slutkurs stangning stangningskurs sluttkurs zamkniecie kurszamkniecia kapanis "
-                + "закрытие 收盘 收盘价 收盤價 終値 종가"
+            "close c closeprice closingprice closing closelast pxlast pxclose priceclose lastclose "
+                + "officialclose trdprc1 settle settlement settlementprice pxsettle schluss schlusskurs cloture "
+                + "fermeture cierre chiusura fechamento slot slotkoers slutkurs stangning stangningskurs "
+                + "sluttkurs zamkniecie kurszamkniecia kapanis закрытие 收盘 收盘价 收盤價 終値 종가"
         ),
         (
             Field.Price,

@@ -26,7 +26,7 @@ internal static class Continuation
         if (dates is not null && state.Fit.LastDate is { } last && string.CompareOrdinal(dates[0], last) <= 0)
         {
             throw DccException.Uncomputable(
-                "rowsAlreadySeen",
+                "datesAlreadySeen",
                 $"The row of {dates[0]} is not newer than the state, which has seen the rows up to {last}. "
                     + "Send only those after it"
                     + (origin.Kind == DataKind.Prices ? ": the state remembers the last prices." : "."),

@@ -73,9 +73,8 @@ internal static class Doubts
             : new Finding(
                 panel.Assets[asset],
                 longest,
-                $"'{panel.Assets[asset]}' has {longest} zero returns in a row, ending {Where(panel, end)}. Stale or filled-in "
-                    + "prices "
-                    + "make its volatility too low: leave such cells empty."
+                $"'{panel.Assets[asset]}' has {longest} zero returns in a row, ending {Where(panel, end)}. Stale "
+                    + "or filled-in prices make its volatility too low: leave such cells empty."
             );
     }
 

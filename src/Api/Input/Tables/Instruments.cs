@@ -216,10 +216,11 @@ internal sealed class Instruments(Layout layout, ReadContext context)
             var taken = picks.Select(pick => pick.Column).ToHashSet();
             context.Warn(
                 "columnChosen",
-                $"The values were taken from {Titles(all.Where(column => taken.Contains(column.Column)))}, and not from "
-                    + $"{Titles(all.Where(column => !taken.Contains(column.Column)))}, which seem to be other figures of the "
-                    + "same "
-                    + "instrument. To take another column set data.column; if they are assets, name them in data.select."
+                "The values were taken from "
+                    + $"{Titles(all.Where(column => taken.Contains(column.Column)))}, and not from "
+                    + $"{Titles(all.Where(column => !taken.Contains(column.Column)))}, which seem to be other "
+                    + "figures of the same instrument. To take another column set data.column; if they are "
+                    + "assets, name them in data.select."
             );
         }
 

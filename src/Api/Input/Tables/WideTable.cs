@@ -119,8 +119,8 @@ internal static class WideTable
             ? [.. rows[true]]
             : throw DccException.Malformed(
                 "invalidDate",
-                $"Line {layout.Grid.Line(stray)} has a value of '{columns[0].Title}' but no date in column {date.Index + 1}. "
-                    + "Correct it.",
+                $"Line {layout.Grid.Line(stray)} has a value of '{columns[0].Title}' but "
+                    + $"no date in column {date.Index + 1}. Correct it.",
                 "data"
             );
     }

@@ -41,9 +41,9 @@ internal static class DiagnosticsReport
                     Tests("Residuals: what the model missed", shown.Select(margin => (margin.Asset, margin.Residuals))),
                     Tests("Returns: what a model must capture", shown.Select(margin => (margin.Asset, margin.Returns))),
                     Html.Note(
-                        "Tests show p-values, and ▲ marks a finding at the 5% level. For the unit root (ADF) that is a large "
-                            + "p-value. "
-                            + "Jarque-Bera tests normality, which a model with heavy tails does not claim."
+                        "Tests show p-values, and ▲ marks a finding at the 5% level. For the unit "
+                            + "root (ADF) that is a large p-value. Jarque-Bera tests normality, which a "
+                            + "model with heavy tails does not claim."
                     )
                 ),
                 Estimates.Of(answer.Fit, scale),

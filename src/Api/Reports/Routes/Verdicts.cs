@@ -65,9 +65,8 @@ internal static class Verdicts
                 ]
             ),
             Html.Note(
-                "▲ marks a p-value under 0.05, which answers the question with no. A series fails on a red light, or if the "
-                    + "Kupiec "
-                    + "or conditional coverage test rejects it."
+                "▲ marks a p-value under 0.05, which answers the question with no. A series fails on a "
+                    + "red light, or if the Kupiec or conditional coverage test rejects it."
                     + string.Concat(reasons)
             )
         );
