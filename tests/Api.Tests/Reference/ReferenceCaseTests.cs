@@ -7,13 +7,8 @@ public class ReferenceCaseTests(SharedServer server)
 {
     private const string AllCases = "DCC_ALL_CASES";
 
-    /// <summary>Between them they have both variances and three distributions. The rest take a minute more.</summary>
-    private static readonly string[] RoutinePosteriors =
-    [
-        "published: DCC-t posterior",
-        "criteria: garch, contaminated",
-        "criteria: extendedGarch, normal",
-    ];
+    /// <summary>Between them they have both variances and two distributions. The rest take a minute more.</summary>
+    private static readonly string[] RoutinePosteriors = ["published: DCC-t posterior", "criteria: extendedGarch, normal"];
 
     private static readonly Lazy<JsonArray> Cases = new(() =>
         JsonNode.Parse(File.ReadAllText(Folders.Shared("reference/cases.json")))!.AsArray()
