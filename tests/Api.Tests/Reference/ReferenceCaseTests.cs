@@ -14,12 +14,13 @@ public class ReferenceCaseTests(SharedServer server)
         JsonNode.Parse(File.ReadAllText(Folders.Shared("reference/cases.json")))!.AsArray()
     );
 
+    /// <summary>Without the reference folder one row stands for them all, and is skipped when it asks for the cases.</summary>
     public static TheoryData<string, string> Names() =>
         Directory.Exists(Path.Combine(Folders.Root, "..", "shared"))
             ? [.. Cases.Value.Select(reference => ((string)reference!["capability"]!, (string)reference["name"]!))]
-            : [];
+            : [("all", "every case")];
 
-    [Theory(SkipTestWithoutData = true)]
+    [Theory]
     [MemberData(nameof(Names))]
     public async Task The_answer_is_the_reference(string capability, string name)
     {
