@@ -1,3 +1,5 @@
+using DccService.Engine.Estimation;
+
 namespace DccService.Api.Configuration;
 
 /// <summary>
@@ -112,7 +114,7 @@ internal sealed record Limits
     /// <summary>Checks the size of include=path.</summary>
     public void CheckPath(IReadOnlyList<AnswerPart>? include, int periods, int assets)
     {
-        if (include?.Contains(AnswerPart.Path) == true)
+        if (include.Has(AnswerPart.Path))
         {
             CheckValuesOut((double)periods * assets * (assets + 2), "a correlation matrix for each of the periods", "include");
         }

@@ -1,10 +1,10 @@
+using DccService.Engine.Estimation;
+
 namespace DccService.Api.Endpoints;
 
 /// <summary>The fields that every route with a fit shares: model, state and include.</summary>
 internal static class FitFields
 {
-    public static bool Includes(this FitRequest request, AnswerPart part) => request.Include?.Contains(part) == true;
-
     public static void Check(FitRequest request, Limits limits, bool takesState)
     {
         limits.CheckOrders(request.Model);
@@ -31,16 +31,7 @@ internal static class FitFields
     }
 
     public static void RefuseDraws(IReadOnlyList<AnswerPart>? include) =>
-        Refuse(include?.Contains(AnswerPart.Draws) == true, "include", "include=draws is for /v1/posterior. Leave it out here.");
-
-    /// <summary>The answer with the optional parts that the request includes.</summary>
-    public static TAnswer WithParts<TAnswer>(TAnswer answer, FittedModel fitted, FitRequest request)
-        where TAnswer : FitAnswer =>
-        answer with
-        {
-            Path = request.Includes(AnswerPart.Path) ? fitted.Path() : null,
-            State = request.Includes(AnswerPart.State) ? fitted.SaveState() : null,
-        };
+        Refuse(include.Has(AnswerPart.Draws), "include", "include=draws is for /v1/posterior. Leave it out here.");
 
     private static void Refuse(bool wrong, string field, string message, string code = "invalidOption")
     {

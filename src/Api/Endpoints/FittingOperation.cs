@@ -43,7 +43,7 @@ internal abstract class FittingOperation<TRequest, TAnswer> : Operation<TRequest
             : earlier.Update(panel, call.Run);
         var answer = Derive(fitted, request, call.Run.Stage(FitShare, 1));
         call.Backdrop?.Note(fitted, withCorrelation: answer is ForecastAnswer || answer.GetType() == typeof(FitAnswer), call.Run);
-        return FitFields.WithParts(answer with { Warnings = [.. warnings, .. answer.Warnings] }, fitted, request);
+        return (answer with { Warnings = [.. warnings, .. answer.Warnings] }).WithParts(fitted, request.Include);
     }
 
     /// <summary>Refuses the route's own options where they are wrong whatever the data. It also runs before the queue.</summary>
@@ -59,7 +59,7 @@ internal abstract class FittingOperation<TRequest, TAnswer> : Operation<TRequest
         var options = new FitOptions
         {
             StandardErrors = request.StandardErrors ?? DefaultStandardErrors,
-            ForceLogLikelihood = request.Includes(AnswerPart.LogLikelihood),
+            ForceLogLikelihood = request.Include.Has(AnswerPart.LogLikelihood),
         };
         return FittedModel.Estimate(panel, request.Model, options, run);
     }

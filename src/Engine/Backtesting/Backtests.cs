@@ -11,31 +11,7 @@ public static class Backtests
     /// <exception cref="DccException">The request is faulty, or no window can be fitted.</exception>
     public static BacktestAnswer Backtest(this ReturnPanel data, BacktestRequest request, RunOptions? run = null)
     {
-        var (answer, lastFit) = Run(data, request, run ?? RunOptions.Default);
-        return answer with
-        {
-            Path = request.Include?.Contains(AnswerPart.Path) == true ? lastFit.Path() : null,
-            State = request.Include?.Contains(AnswerPart.State) == true ? lastFit.SaveState() : null,
-        };
-    }
-
-    internal static void Check(BacktestRequest request)
-    {
-        if (request.State is not null)
-        {
-            throw DccException.Malformed(
-                "stateNotAllowed",
-                "A backtest fits its own windows. Send 'model' in place of 'state'.",
-                "state"
-            );
-        }
-
-        Confidences.Resolve(request.Confidence);
-        RefitSchedule.Check(request.Window, request.RefitEvery);
-    }
-
-    internal static (BacktestAnswer Answer, FittedModel LastFit) Run(ReturnPanel data, BacktestRequest request, RunOptions run)
-    {
+        run ??= RunOptions.Default;
         Check(request);
         ModelResolver.Resolve(request.Model, data.Assets);
         var warnings = new List<Warning>();
@@ -49,7 +25,7 @@ public static class Backtests
         var lastOptions = new FitOptions
         {
             StandardErrors = request.StandardErrors ?? StandardErrorType.None,
-            ForceLogLikelihood = request.Include?.Contains(AnswerPart.LogLikelihood) == true,
+            ForceLogLikelihood = request.Include.Has(AnswerPart.LogLikelihood),
         };
         var model = new RollingModel(
             schedule,
@@ -77,7 +53,22 @@ public static class Backtests
             Scores = scores.Summary(),
             Portfolios = tested,
         };
-        return (answer, last);
+        return answer.WithParts(last, request.Include);
+    }
+
+    internal static void Check(BacktestRequest request)
+    {
+        if (request.State is not null)
+        {
+            throw DccException.Malformed(
+                "stateNotAllowed",
+                "A backtest fits its own windows. Send 'model' in place of 'state'.",
+                "state"
+            );
+        }
+
+        Confidences.Resolve(request.Confidence);
+        RefitSchedule.Check(request.Window, request.RefitEvery);
     }
 
     private static IEnumerable<Warning> Doubts(PortfolioBacktest[] portfolios)

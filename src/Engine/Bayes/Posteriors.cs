@@ -1,6 +1,7 @@
 using DccService.Engine.Bayes;
 using DccService.Engine.Bayes.Priors;
 using DccService.Engine.Bayes.Summaries;
+using DccService.Engine.Estimation;
 using DccService.Engine.Numerics;
 using DccService.Engine.Risk;
 
@@ -40,8 +41,8 @@ public static class Posteriors
             Steps = steps,
             Portfolios = portfolios,
             Traces = Array.ConvertAll(draws, Marginal.Trace),
-            Path = Includes(request, AnswerPart.Path) ? PathAtMeans(data, posterior, run.Quiet()) : null,
-            Draws = Includes(request, AnswerPart.Draws) ? draws : null,
+            Path = request.Include.Has(AnswerPart.Path) ? PathAtMeans(data, posterior, run.Quiet()) : null,
+            Draws = request.Include.Has(AnswerPart.Draws) ? draws : null,
         };
     }
 
@@ -49,15 +50,13 @@ public static class Posteriors
     internal static SamplingPlan Check(PosteriorRequest request)
     {
         Refuse(request.State is not null, "state", "A posterior needs all the data: send them with a model.");
-        Refuse(Includes(request, AnswerPart.State), "include=state", "A state holds one set of parameters: get it from /v1/fit.");
+        Refuse(request.Include.Has(AnswerPart.State), "include=state", "A state holds one set of parameters: get it from /v1/fit.");
         Refuse(request.Method == RiskMethod.Bootstrap, "method=bootstrap", "Each draw has residuals of its own: use simulation.");
         SupportedModels.Check(request.Model);
         JointPrior.Check(request.Priors);
         RiskPlan.Of(request);
         return SamplingPlan.Of(request);
     }
-
-    private static bool Includes(PosteriorRequest request, AnswerPart part) => request.Include?.Contains(part) == true;
 
     private static void Refuse(bool isGiven, string option, string remedy)
     {

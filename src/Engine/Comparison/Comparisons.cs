@@ -55,7 +55,7 @@ public static class Comparisons
             Warnings = [.. Doubts(ranked)],
             Models = ranked,
             LikelihoodRatios = LikelihoodRatios.Of([.. ranked.Select(entry => entry.Fit)]),
-            Dates = Includes(request, AnswerPart.Path) ? data.Dates : null,
+            Dates = request.Include.Has(AnswerPart.Path) ? data.Dates : null,
         };
         return schedule is null
             ? answer
@@ -88,8 +88,8 @@ public static class Comparisons
                     Warnings = fitted.Warnings,
                     CriterionValue = Value(request.Criterion ?? Criterion.Bic, fitted.Fit),
                     CorrelationPath =
-                        Includes(request, AnswerPart.Path) && data.Assets.Count > 1 ? MeanCorrelations(fitted, data, run) : null,
-                    State = Includes(request, AnswerPart.State) ? fitted.SaveState() : null,
+                        request.Include.Has(AnswerPart.Path) && data.Assets.Count > 1 ? MeanCorrelations(fitted, data, run) : null,
+                    State = request.Include.Has(AnswerPart.State) ? fitted.SaveState() : null,
                 },
                 null
             );
@@ -163,6 +163,4 @@ public static class Comparisons
                     }
             )
             .OfType<Warning>();
-
-    private static bool Includes(CompareRequest request, AnswerPart part) => request.Include?.Contains(part) == true;
 }

@@ -29,7 +29,6 @@ internal sealed class BacktestOperation : PanelOperation<BacktestRequest, Backte
             "portfolios"
         );
         call.Limits.CheckPath(request.Include, schedule.LastLength, panel.Assets.Count);
-        var (answer, lastFit) = Backtests.Run(panel, request, call.Run);
-        return FitFields.WithParts(answer, lastFit, request);
+        return panel.Backtest(request, call.Run);
     }
 }

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using DccService.Engine.Comparison;
+using DccService.Engine.Estimation;
 
 namespace DccService.Api.Endpoints.Routes;
 
@@ -34,13 +35,13 @@ internal sealed class CompareOperation : PanelOperation<CompareRequest, CompareA
     protected override CompareAnswer Compute(CompareRequest request, ReturnPanel panel, Call call)
     {
         var models = (double)Candidates.Of(request, panel.Assets).Length;
-        var wantsPath = request.Include?.Contains(AnswerPart.Path) == true;
+        var wantsPath = request.Include.Has(AnswerPart.Path);
         if (request.Backtest is not null || wantsPath)
         {
             call.Limits.CheckValuesOut(models * panel.Periods, "models × periods", "models");
         }
 
-        if (request.Include?.Contains(AnswerPart.State) == true)
+        if (request.Include.Has(AnswerPart.State))
         {
             call.Limits.CheckValuesOut(
                 models * panel.Assets.Count * panel.Assets.Count,
